@@ -1,0 +1,51 @@
+"""The physical models. They use the standard library only, and know nothing of FMI."""
+
+from .annulus import Annulus
+from .controller import DifferentialController
+from .declaration import Component, Mount, array, celsius, input_, output, parameter
+from .exchanger import Exchanger
+from .flat_plate import FlatPlateCollector, TopLoss
+from .fluids import Fluid
+from .port import Port
+from .presets import PRESETS
+from .rated import Modifier, RatedCollector, Rating
+from .status import Status
+from .tank import Backup, MixedTank
+from .top_loss import Sky, Wind
+from .trough import Control, TroughReceiver
+from .variable import Tally
+
+COMPONENTS: dict[str, type[Component]] = {
+    component.__name__: component
+    for component in (FlatPlateCollector, TroughReceiver, MixedTank, RatedCollector, DifferentialController)
+}
+
+__all__ = [
+    "COMPONENTS",
+    "PRESETS",
+    "Annulus",
+    "Backup",
+    "Component",
+    "Control",
+    "DifferentialController",
+    "Exchanger",
+    "FlatPlateCollector",
+    "Fluid",
+    "MixedTank",
+    "Modifier",
+    "Mount",
+    "Port",
+    "RatedCollector",
+    "Rating",
+    "Sky",
+    "Status",
+    "Tally",
+    "TopLoss",
+    "TroughReceiver",
+    "Wind",
+    "array",
+    "celsius",
+    "input_",
+    "output",
+    "parameter",
+]

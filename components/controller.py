@@ -1,0 +1,95 @@
+"""The differential thermostat of a solar loop."""
+
+from dataclasses import dataclass
+
+from .declaration import Component, celsius, input_, output, parameter
+from .numerics import clamp
+from .port import NO_FLOW, T_HIGHEST, T_LOWEST, T_ROOM
+from .variable import Tally
+
+AT_LIMIT = 0.01  # K: a tank this close to its limit has reached it
+SOFTENING = 0.5  # K: keeps the approach to the limit well conditioned without moving its end point
+LEAST_SHARE = 1e-6
+
+
+@dataclass
+class DifferentialController(Component):
+    """Runs the solar pump while the collector is warmer than the tank, within the limits of both.
+
+    It gives the share of the step that the pump runs, and the mean flow. In weak sun that share is the one
+    that holds dT_stop, as a cycling pump does, and near T_tank_max it is the one that reaches the limit.
+
+    Wire m_dot_in to the collector's m_dot_out: it tells which flow the readings belong to. Without it this
+    is a plain on/off thermostat, which has no consistent state in weak sun and needs short steps.
+    """
+
+    T_sensor: float = input_(T_ROOM, "K", "The collector's T_sensor", T_LOWEST, 1e5)
+    T_tank: float = input_(T_ROOM, "K", "The tank's T_tank", T_LOWEST, T_HIGHEST)
+    m_dot_in: float = input_(0.0, "kg/s", "The collector's m_dot_out", 0.0, 1e5)
+
+    m_dot: float = output("kg/s", "Mean flow over the step")
+    run_share: float = output("", "Share of the step that the pump runs")
+    P_pump: float = output("W", "Mean electric power of the pump", tally=Tally.PUMP)
+    locked_out: bool = output("", "The tank's limit has stopped the pump, and it may not yet restart")
+
+    flow: float = parameter(0.1, "kg/s", "Flow while the pump runs", 1e-6, 1e5)
+    pump_power: float = parameter(45.0, "W", "Electric power while the pump runs", 0.0, 1e8)
+    dT_start: float = parameter(7.0, "K", "Difference that starts the pump", 0.1, 100.0, difference=True)
+    dT_stop: float = parameter(
+        2.0, "K", "Difference that stops it", 0.1, 100.0, difference=True, up_to="dT_start"
+    )
+    T_tank_max: float = parameter(celsius(90.0), "K", "Tank temperature that stops it", T_LOWEST, T_HIGHEST)
+    dT_reset: float = parameter(
+        2.0, "K", "How far the tank must then cool before a restart", 0.1, 100.0, difference=True
+    )
+    T_collector_max: float = parameter(
+        celsius(130.0), "K", "Collector temperature that then blocks a restart", T_LOWEST, 2000.0
+    )
+
+    T_tank_before: float = T_ROOM
+    unanswered: bool = False  # the last step asked for flow, and m_dot_in showed none
+
+    def initialize(self) -> None:
+        self.T_tank_before = self.T_tank
+        self.locked_out = False
+        self.unanswered = False
+        self.step(0.0)
+
+    def step(self, dt: float) -> None:
+        # T_sensor is a mean over the step, so it is compared with the tank's mean.
+        difference = self.T_sensor - 0.5 * (self.T_tank_before + self.T_tank)
+        flowing = self.m_dot_in > NO_FLOW
+        if self.full(self.T_tank_before):
+            self.locked_out = True
+            share = 0.0
+        elif flowing:
+            self.locked_out = False
+            share = self.share_while_running(difference)
+        else:
+            if self.T_tank < self.T_tank_max - self.dT_reset and self.T_sensor < self.T_collector_max:
+                self.locked_out = False
+            threshold = self.dT_stop if self.unanswered else self.dT_start
+            blocked = self.locked_out or self.full(self.T_tank)
+            share = 1.0 if difference > threshold and not blocked else 0.0
+
+        self.run_share = share
+        self.m_dot = share * self.flow
+        self.P_pump = share * self.pump_power
+        self.unanswered = share > 0.0 and not flowing
+        self.T_tank_before = self.T_tank
+
+    def full(self, T_tank: float) -> bool:
+        return T_tank >= self.T_tank_max - AT_LIMIT
+
+    def share_while_running(self, difference: float) -> float:
+        """Scale the share that gave these readings to the one that meets the nearer of the two conditions.
+
+        The heat collected changes little with the flow, so the difference varies about inversely with the
+        share. The result equals the share seen exactly when a condition is met.
+        """
+        factor = difference / self.dT_stop
+        rise = self.T_tank - self.T_tank_before + SOFTENING
+        if rise > 0.0:
+            factor = min(factor, (self.T_tank_max - self.T_tank_before + SOFTENING) / rise)
+        share = clamp(factor * self.m_dot_in / self.flow, 0.0, 1.0)
+        return share if share > LEAST_SHARE else 0.0

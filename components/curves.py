@@ -1,0 +1,71 @@
+"""A fluid property as a function of temperature."""
+
+from math import expm1
+from typing import NamedTuple
+
+from .numerics import clamp
+from .variable import ZERO_CELSIUS
+
+RUN_OUT = 50.0  # K over which a curve levels off beyond its data
+
+
+class Curve(NamedTuple):
+    """A polynomial in t = degC / 100 from `T_low` to `T_high`.
+
+    Beyond them it goes on with the same value and slope and levels off, so it never runs away.
+    """
+
+    T_low: float
+    T_high: float
+    c0: float
+    c1: float
+    c2: float
+    c3: float
+    c4: float
+    c5: float
+
+    def at(self, T: float) -> float:
+        T_low, T_high, c0, c1, c2, c3, c4, c5 = self
+        edge = T_low if T < T_low else T_high if T > T_high else T  # noqa: SIM300
+        t = (edge - ZERO_CELSIUS) * 0.01
+        value = c0 + t * (c1 + t * (c2 + t * (c3 + t * (c4 + t * c5))))
+        if edge == T:
+            return value
+        return value + self.slope(edge) * run_out(T - edge)
+
+    def slope(self, T: float) -> float:
+        """The derivative at the temperature within the data that is nearest to `T`."""
+        T_low, T_high, _, c1, c2, c3, c4, c5 = self
+        t = (clamp(T, T_low, T_high) - ZERO_CELSIUS) * 0.01
+        return 0.01 * (c1 + t * (2.0 * c2 + t * (3.0 * c3 + t * (4.0 * c4 + t * 5.0 * c5))))
+
+    def integral(self, T: float) -> float:
+        """An antiderivative of `at`."""
+        T_low, T_high, c0, c1, c2, c3, c4, c5 = self
+        edge = T_low if T < T_low else T_high if T > T_high else T  # noqa: SIM300
+        t = (edge - ZERO_CELSIUS) * 0.01
+        total = 100.0 * t * (c0 + t * (c1 / 2 + t * (c2 / 3 + t * (c3 / 4 + t * (c4 / 5 + t * c5 / 6)))))
+        if edge == T:
+            return total
+        beyond = T - edge
+        return total + self.at(edge) * beyond + self.slope(edge) * RUN_OUT * abs(beyond - run_out(beyond))
+
+
+def run_out(distance: float) -> float:
+    """`distance` while it is small, and never more than `RUN_OUT` in size."""
+    size = -RUN_OUT * expm1(-abs(distance) / RUN_OUT)
+    return size if distance > 0.0 else -size
+
+
+def constant(value: float) -> Curve:
+    """A property that is the same at every temperature."""
+    return Curve(0.0, 1e9, value, 0.0, 0.0, 0.0, 0.0, 0.0)
+
+
+class Fit(NamedTuple):
+    """The properties of one fluid."""
+
+    volume: Curve  # m3/kg
+    c_p: Curve  # J/(kg K)
+    conductivity: Curve  # W/(m K)
+    log_viscosity: Curve  # ln of Pa s

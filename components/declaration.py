@@ -1,0 +1,127 @@
+"""How a component declares its variables, and how the declaration is read back."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, fields, replace
+from enum import Enum
+from functools import cache
+from inspect import cleandoc
+from math import inf
+from typing import Any, ClassVar, TypeVar, cast, get_type_hints
+
+from .status import Status
+from .variable import ZERO_CELSIUS, Causality, Tally, Value, Variable
+
+V = TypeVar("V", bound=Value)
+
+
+def celsius(degrees: float) -> float:
+    """A temperature in K from one in degC."""
+    return degrees + ZERO_CELSIUS
+
+
+def parameter(
+    start: V,
+    unit: str,
+    description: str,
+    low: float = -inf,
+    high: float = inf,
+    *,
+    difference: bool = False,
+    below: str = "",
+    up_to: str = "",
+    only_if: tuple[str, tuple[Value, ...]] | None = None,
+) -> V:
+    """Declare a value that is fixed for a run. `Variable` explains the arguments."""
+    return _field(
+        Variable(Causality.PARAMETER, start, unit, description, low, high, difference, below, up_to, only_if),
+        start,
+    )
+
+
+def input_(
+    start: V, unit: str, description: str, low: float = -inf, high: float = inf, *, difference: bool = False
+) -> V:
+    """Declare a value that the host sets before each step, and that holds over the step."""
+    return _field(Variable(Causality.INPUT, start, unit, description, low, high, difference), start)
+
+
+def output(unit: str, description: str, *, difference: bool = False, tally: Tally | None = None) -> Any:
+    """Declare a value that `initialize` and `step` compute."""
+    return _field(Variable(Causality.OUTPUT, 0, unit, description, difference=difference, tally=tally), 0)
+
+
+def array(length: int, start: V) -> list[V]:
+    """Declare a list of fixed length."""
+    return field(default_factory=lambda: [start] * length)
+
+
+def _field(variable: Variable, start: V) -> V:
+    return cast(V, field(default=start, metadata={"variable": variable}))
+
+
+class Mount(Enum):
+    """How a component faces the sun, which tells the master what weather to give it."""
+
+    NONE = "none"
+    FIXED = "fixed"
+    TRACKING = "tracking"
+
+
+@dataclass
+class Component:
+    """Base of every model. A subclass is a dataclass, and its fields are the model's whole state."""
+
+    mount: ClassVar[Mount] = Mount.NONE
+
+    status: Status = output("", "0 if all is well, 1 to 99 for a warning, 100 and up for a failure")
+    time: float = 0.0  # s: the start of the present step, which the FMU keeps up to date
+
+    def initialize(self) -> None:
+        """Set states and outputs from the parameters and inputs. A host may cause several calls."""
+
+    def step(self, dt: float) -> None:
+        """Advance by `dt` seconds with the inputs held."""
+        raise NotImplementedError
+
+    def report(self, code: Status) -> None:
+        """Put `code` on the status output, unless a graver one is there."""
+        if code > self.status:
+            self.status = code
+
+    def aperture(self) -> float:
+        """The area in m2 that collects sunlight."""
+        return 0.0
+
+
+@cache
+def variables(component: type[Component]) -> dict[str, Variable]:
+    """A component's declared variables by name: inputs, outputs, then parameters."""
+    hints = get_type_hints(component)
+    declared = [
+        replace(item.metadata["variable"], name=item.name, kind=hints[item.name])
+        for item in fields(component)
+        if "variable" in item.metadata
+    ]
+    order = [Causality.INPUT, Causality.OUTPUT, Causality.PARAMETER]
+    declared.sort(key=lambda variable: (order.index(variable.causality), variable.name == "status"))
+    return {variable.name: variable for variable in declared}
+
+
+def summary(component: type[Component]) -> list[str]:
+    """The paragraphs of a component's docstring."""
+    return [" ".join(paragraph.split()) for paragraph in cleandoc(component.__doc__ or "").split("\n\n")]
+
+
+def conflicts(component: type[Component], values: Mapping[str, Value], si: bool = False) -> Iterator[str]:
+    """Messages for the parameters that break a limit set by another parameter."""
+    declared = variables(component)
+    for name, variable in declared.items():
+        other = variable.below or variable.up_to
+        if not other:
+            continue
+        value, limit = values.get(name, variable.start), values.get(other, declared[other].start)
+        if value > limit or (variable.below and value == limit):
+            yield (
+                f"{name} = {variable.show(value, si)}: must be {'below' if variable.below else 'at most'} "
+                f"{other} = {variable.show(limit, si)}"
+            )

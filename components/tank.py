@@ -1,0 +1,302 @@
+"""A fully mixed tank, integrated in closed form."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+from math import log1p
+from typing import NamedTuple
+
+from .declaration import celsius, input_, output, parameter
+from .exchanger import Exchanger, counterflow_effectiveness
+from .fluids import WATER, Fluid, Medium
+from .numerics import clamp, mean_decay
+from .port import T_HIGHEST, T_LOWEST, T_ROOM, Port
+from .status import Status
+from .variable import Tally
+
+GRID = 4.0  # K: the longest stretch over which the heat flows are taken as linear in the enthalpy
+
+
+class Backup(IntEnum):
+    NONE = 1
+    IN_TANK = 2
+    IN_LINE = 3
+
+
+class Flows(NamedTuple):
+    """The heat flows, in W, that change continuously with the tank's temperature."""
+
+    solar: float
+    loss: float
+    draw: float
+
+    def net(self) -> float:
+        return self.solar - self.loss - self.draw
+
+
+INDIRECT = ("exchanger", (Exchanger.EFFECTIVENESS, Exchanger.NTU))
+IN_TANK = ("backup", (Backup.IN_TANK,))
+
+
+@dataclass
+class MixedTank(Port):
+    """A fully mixed store with a solar loop, a hot-water draw or a heat load, and back-up heat.
+
+    Each step is solved in closed form between the instants at which the thermostat, the tempering valve or
+    a limit switches, so it may be of any length. The stored mass is the volume at T_start.
+    """
+
+    I_T: float = input_(0.0, "W/m2", "Sun on the shell, over `absorbing_area`", 0.0, 2000.0)
+    T_a: float = input_(T_ROOM, "K", "Temperature of the surroundings", T_LOWEST, celsius(100.0))
+    m_dot: float = input_(0.0, "kg/s", "Mass flow of the solar loop", 0.0, 1e5)
+    m_dot_load: float = input_(0.0, "kg/s", "Draw at the tap, replaced from the mains", 0.0, 1e5)
+    T_mains: float = input_(celsius(15.0), "K", "Temperature of the mains", T_LOWEST, T_HIGHEST)
+    T_set: float = input_(celsius(55.0), "K", "Temperature wanted at the tap", T_LOWEST, T_HIGHEST)
+    Q_load: float = input_(0.0, "W", "Heat load, served while the tank is above T_load_min", 0.0, 1e10)
+    T_backup: float = input_(
+        celsius(60.0), "K", "Where a heater in the tank switches off", T_LOWEST, T_HIGHEST
+    )
+
+    Q_u: float = output("W", "Mean heat given to the store by the solar loop", tally=Tally.SOLAR)
+    T_tank: float = output("K", "Temperature of the store at the end of the step")
+    T_delivered: float = output("K", "Temperature at the tap; with no draw, what the tank would give")
+    Q_demand: float = output("W", "Heat wanted by the draw and the load", tally=Tally.LOAD)
+    Q_delivered: float = output("W", "Heat that they received", tally=Tally.DELIVERED)
+    Q_unmet: float = output("W", "Heat that they lacked", tally=Tally.UNMET)
+    Q_aux: float = output("W", "Back-up heat", tally=Tally.AUXILIARY)
+    Q_loss: float = output("W", "Loss through the shell, less the sun on it", tally=Tally.LOSS)
+    Q_dump: float = output("W", "Heat thrown away to hold T_max", tally=Tally.DUMPED)
+    Q_stored: float = output("W", "Change of the store's enthalpy", tally=Tally.STORED)
+
+    volume: float = parameter(0.3, "m3", "Volume of the store", 0.001, 1e6)
+    UA: float = parameter(2.0, "W/K", "Loss coefficient of the shell", 0.0, 1e6)
+    absorbing_area: float = parameter(0.0, "m2", "Sunlit area of the shell times its absorptance", 0.0, 1e5)
+    T_start: float = parameter(T_ROOM, "K", "Initial temperature", T_LOWEST, T_HIGHEST, up_to="T_max")
+    T_max: float = parameter(celsius(95.0), "K", "Temperature at which heat is dumped", T_LOWEST, T_HIGHEST)
+    exchanger: Exchanger = parameter(Exchanger.DIRECT, "", "How the solar loop meets the store")
+    store_fluid: Fluid = parameter(Fluid.WATER, "", "Fluid behind the exchanger", only_if=INDIRECT)
+    effectiveness: float = parameter(
+        0.75,
+        "",
+        "Effectiveness of the exchanger",
+        0.0,
+        1.0,
+        only_if=("exchanger", (Exchanger.EFFECTIVENESS,)),
+    )
+    exchanger_UA: float = parameter(
+        600.0,
+        "W/K",
+        "Conductance of a counterflow exchanger",
+        0.0,
+        1e9,
+        only_if=("exchanger", (Exchanger.NTU,)),
+    )
+    secondary_flow: float = parameter(
+        0.0,
+        "kg/s",
+        "Flow on the store's side of the exchanger; 0 for an immersed coil",
+        0.0,
+        1e5,
+        only_if=INDIRECT,
+    )
+    tempering_valve: bool = parameter(True, "", "Whether mains water is mixed in to hold the tap at T_set")
+    T_load_min: float = parameter(
+        celsius(10.0), "K", "Lowest temperature that serves Q_load", T_LOWEST, T_HIGHEST
+    )
+    backup: Backup = parameter(Backup.NONE, "", "Where the back-up heater is")
+    backup_power: float = parameter(
+        3000.0,
+        "W",
+        "Power of the back-up heater",
+        0.0,
+        1e10,
+        only_if=("backup", (Backup.IN_TANK, Backup.IN_LINE)),
+    )
+    deadband: float = parameter(
+        5.0,
+        "K",
+        "Fall below T_backup that switches the heater on",
+        0.0,
+        50.0,
+        difference=True,
+        only_if=IN_TANK,
+    )
+
+    store: Medium = WATER
+    mass: float = 1.0
+    enthalpy: float = 0.0  # J/kg
+    heater_on: bool = False
+    h_mains: float = 0.0  # these two hold for one step
+    h_set: float = 0.0
+    tap_heat: float = 0.0  # mean W in the draw at the tap
+
+    def initialize(self) -> None:
+        super().initialize()
+        self.store = self.medium_of(self.fluid if self.exchanger == Exchanger.DIRECT else self.store_fluid)
+        self.mass = self.volume * self.store.density(self.T_start)
+        self.T_tank = self.T_start
+        self.enthalpy = self.store.enthalpy(self.T_start)
+        self.heater_on = False
+        self.step(0.0)
+
+    def step(self, dt: float) -> None:
+        self.h_mains = self.store.enthalpy(self.T_mains)
+        self.h_set = max(self.h_mains, self.store.enthalpy(self.T_set))
+        self.Q_demand = self.m_dot_load * (self.h_set - self.h_mains) + self.Q_load
+        self.Q_u = self.Q_loss = self.Q_aux = self.Q_dump = self.Q_delivered = self.Q_unmet = (
+            self.tap_heat
+        ) = 0.0
+        h_before = self.enthalpy
+
+        self.integrate(dt)
+
+        if dt > 0.0:
+            self.Q_stored = self.mass * (self.enthalpy - h_before) / dt
+        else:
+            self.Q_stored = self.Q_u + self.Q_aux - self.Q_loss - self.Q_dump - self.Q_delivered
+        self.m_dot_out = self.inflow()
+        self.T_out = self.T_tank
+        if self.m_dot_out > 0.0:
+            self.T_out = self.loop.temperature(
+                self.loop.enthalpy(self.T_in) - self.Q_u / self.m_dot, self.T_in
+            )
+        self.T_delivered = min(self.T_tank, self.T_set) if self.tempering_valve else self.T_tank
+        if self.m_dot_load > 1e-12:
+            self.T_delivered = self.store.temperature(
+                self.h_mains + self.tap_heat / self.m_dot_load, self.T_set
+            )
+        self.status = Status.OK
+        self.report(self.store.condition(self.T_tank, self.T_tank, True))
+
+    def integrate(self, dt: float) -> None:
+        """Go through the step from one switching point to the next.
+
+        Once the thermostat has gone through a whole cycle, the next one stands for all that still fit.
+        """
+        left = 1.0  # of the step
+        cycle = -1.0  # share of the step since the heater last switched on
+        repeats = 1.0
+        while left > 0.0:
+            was_on = self.heater_on
+            self.switch_heater()
+            if self.heater_on and not was_on and self.T_tank == self.T_backup - self.deadband:
+                repeats = max(1.0, left // cycle) if cycle > 0.0 else 1.0
+                cycle = 0.0
+            share = self.advance(dt, left / repeats, repeats)
+            if share == left / repeats:
+                break
+            left -= share * repeats
+            if cycle >= 0.0:
+                cycle += share
+
+    def switch_heater(self) -> None:
+        if self.backup != Backup.IN_TANK or self.T_tank >= self.T_backup:
+            self.heater_on = False
+        if self.backup == Backup.IN_TANK and self.T_tank <= self.T_backup - self.deadband:
+            self.heater_on = True
+
+    def advance(self, dt: float, most: float, repeats: float) -> float:
+        """Move to the next switching point, or through the share `most` of the step; return the share used."""
+        T = self.T_tank
+        here = self.flows(T, self.enthalpy)
+        heater_below = self.backup_power if self.heater_on else 0.0
+        heater_above = heater_below if self.T_backup > T else 0.0
+        load_below = self.Q_load if self.T_load_min < T else 0.0
+        load_above = self.Q_load if self.T_load_min <= T else 0.0
+        rising = here.net() + heater_above - load_above
+        if rising > 0.0 and self.T_max > T:
+            return self.move(here, heater_above, load_above, self.next_point(1.0), dt, most, repeats)
+        if here.net() + heater_below - load_below < 0.0:
+            return self.move(here, heater_below, load_below, self.next_point(-1.0), dt, most, repeats)
+
+        # Pinned at a switching point: dump what is too much, or heat and then shed load for what is lacking.
+        lacking = max(0.0, -rising)
+        extra = min(lacking, heater_below - heater_above)
+        self.Q_dump += most * repeats * max(0.0, rising)
+        self.count(here, heater_above + extra, load_above - lacking + extra, most * repeats)
+        return most
+
+    def move(
+        self, here: Flows, heater: float, load: float, T_next: float, dt: float, most: float, repeats: float
+    ) -> float:
+        """Follow the exponential towards `T_next`. The position along the way runs from 0 to 1."""
+        h_next = self.store.enthalpy(T_next)
+        there = self.flows(T_next, h_next)
+        net = here.net() + heater - load
+        speed = abs(net) / max(self.mass * abs(h_next - self.enthalpy), 1e-9) * dt  # at first, per step
+        slowing = (here.net() - there.net()) / net  # 1 or more if the tank settles before T_next
+
+        share = most
+        if slowing < 1.0:
+            distance = -log1p(-slowing) / slowing if slowing != 0.0 else 1.0
+            if distance < speed * most:
+                share = distance / speed
+        travel = speed * share
+        z = slowing * travel
+        if share < most:
+            self.T_tank = T_next
+            self.enthalpy = h_next
+        elif travel > 0.0:
+            position = min(1.0, travel * mean_decay(z))
+            self.enthalpy += position * (h_next - self.enthalpy)
+            T = self.store.temperature(self.enthalpy, self.T_tank + position * (T_next - self.T_tank))
+            self.T_tank = clamp(T, min(self.T_tank, T_next), max(self.T_tank, T_next))
+
+        mean = travel * (0.5 - z / 6.0 + z * z / 24.0 if abs(z) < 1e-3 else (1.0 - mean_decay(z)) / z)
+        flows = Flows(
+            here.solar + mean * (there.solar - here.solar),
+            here.loss + mean * (there.loss - here.loss),
+            here.draw + mean * (there.draw - here.draw),
+        )
+        self.count(flows, heater, load, share * repeats)
+        return share
+
+    def next_point(self, direction: float) -> float:
+        """The nearest temperature above (1) or below (-1) at which a flow switches or turns round."""
+        T = direction * self.T_tank
+        nearest = GRID * (T // GRID + 1.0)
+        for point in (
+            self.T_max,
+            self.T_set,
+            self.T_mains,
+            self.T_load_min,
+            self.T_backup,
+            self.T_backup - self.deadband,
+            self.T_a,
+            self.T_in,
+        ):
+            if T < direction * point < nearest:
+                nearest = direction * point
+        return direction * nearest
+
+    def flows(self, T: float, enthalpy: float) -> Flows:
+        drawn = min(enthalpy, self.h_set) if self.tempering_valve else enthalpy
+        loss = self.UA * (T - self.T_a) - self.absorbing_area * self.I_T
+        return Flows(self.solar_heat(T), loss, self.m_dot_load * (drawn - self.h_mains))
+
+    def solar_heat(self, T: float) -> float:
+        if self.inflow() == 0.0:
+            return 0.0
+        primary = self.m_dot * self.loop.mean_c_p(T, self.T_in)
+        if self.exchanger == Exchanger.DIRECT:
+            return primary * (self.T_in - T)
+        least = primary
+        ratio = 0.0
+        if self.secondary_flow > 1e-12:
+            secondary = self.secondary_flow * self.store.mean_c_p(T, self.T_in)
+            least = min(primary, secondary)
+            ratio = least / max(primary, secondary)
+        if self.exchanger == Exchanger.NTU:
+            return counterflow_effectiveness(self.exchanger_UA / least, ratio) * least * (self.T_in - T)
+        return self.effectiveness * least * (self.T_in - T)
+
+    def count(self, flows: Flows, heater: float, load: float, share: float) -> None:
+        """Add flows that lasted for `share` of the step to the outputs. A heater in line serves the tap first."""
+        tap_lacks = max(0.0, self.m_dot_load * (self.h_set - self.h_mains) - flows.draw)
+        lacking = tap_lacks + self.Q_load - load
+        in_line = min(lacking, self.backup_power) if self.backup == Backup.IN_LINE else 0.0
+        self.Q_u += share * flows.solar
+        self.Q_loss += share * flows.loss
+        self.Q_aux += share * (heater + in_line)
+        self.Q_delivered += share * (flows.draw + load + in_line)
+        self.Q_unmet += share * (lacking - in_line)
+        self.tap_heat += share * (flows.draw + min(in_line, tap_lacks))

@@ -1,0 +1,207 @@
+"""A field of parabolic troughs: optics, flow control and defocusing round the receiver tube."""
+
+from dataclasses import dataclass, field
+from enum import IntEnum
+from typing import ClassVar
+
+from .annulus import Annulus
+from .declaration import Mount, celsius, input_, output, parameter
+from .flow_path import MAX_CELLS
+from .fluids import Fluid
+from .port import T_HIGHEST, T_LOWEST
+from .receiver_tube import ReceiverTube
+from .roots import Bracket
+from .shading import sunlit_share
+from .status import Status
+from .trough_optics import end_loss_factor, incidence_modifier, mirror_efficiency
+from .variable import Tally
+
+LEAST_FLOW = 1e-4  # of m_dot: a set point that needs less than this closes the valve
+LEAST_RISE = 1.0  # K: the valve closes rather than pass fluid that gains less
+MAX_TRIALS = 100
+
+
+class Control(IntEnum):
+    GIVEN_FLOW = 1
+    SET_POINT = 2
+
+
+@dataclass
+class TroughReceiver(ReceiverTube):
+    """Loops of parabolic troughs, with the five-surface balance of the receiver marched along the tube.
+
+    With `control` at set-point, m_dot is the most that the pump can give, and m_dot_out is what a valve
+    lets through to hold the outlet at T_set. The mirrors defocus to keep T_sensor at or below T_max.
+
+    Wire theta. Left at 0, it overstates a year's absorbed sun by about 19%.
+    """
+
+    mount: ClassVar[Mount] = Mount.TRACKING
+
+    I_T: float = input_(0.0, "W/m2", "Direct normal irradiance", 0.0, 2000.0)
+    T_set: float = input_(
+        celsius(300.0), "K", "Outlet set point, if `control` is set-point", T_LOWEST, T_HIGHEST
+    )
+
+    K: float = output("", "Incidence angle modifier, with the cosine and the end loss")
+    shaded: float = output("", "Share of the beam that other rows intercept")
+    focus: float = output("", "Share of the mirrors that is in focus")
+    Q_glass: float = output("W", "Sunlight absorbed in the glass")
+    Q_loss_total: float = output("W", "Loss to the surroundings: Q_loss and Q_glass")
+    Q_defocused: float = output("W", "Sunlight that the absorber was spared", tally=Tally.DEFOCUSED)
+    Q_freeze: float = output("W", "Heat tracing against freezing", tally=Tally.FREEZE_PROTECTION)
+
+    fluid: Fluid = parameter(Fluid.SYLTHERM_800, "", "Fluid in the absorber")
+    pressure: float = parameter(2e6, "Pa", "Absolute pressure, which sets the boiling point", 1e4, 2e7)
+    length: float = parameter(50.0, "m", "Length of receiver in one loop", 0.1, 5000.0)
+    width: float = parameter(5.0, "m", "Width of the aperture", 0.1, 12.0)
+    loops: int = parameter(1, "", "Loops in parallel", 1, 10000)
+    segments: int = parameter(4, "", "Segments along a loop", 1, MAX_CELLS)
+    reflectivity: float = parameter(
+        0.93, "", "Of the mirrors as they are", 0.0, 1.0, up_to="clean_reflectivity"
+    )
+    clean_reflectivity: float = parameter(0.935, "", "Of clean mirrors", 0.1, 1.0)
+    shadowing: float = parameter(0.974, "", "Optical factor for bellows and supports", 0.0, 1.0)
+    tracking: float = parameter(0.994, "", "Optical factor for tracking error", 0.0, 1.0)
+    geometry: float = parameter(0.98, "", "Optical factor for the mirrors' alignment", 0.0, 1.0)
+    unaccounted: float = parameter(0.96, "", "Optical factor for all other losses", 0.0, 1.0)
+    glass_transmittance: float = parameter(0.935, "", "Solar transmittance of the glass", 0.0, 1.0)
+    glass_absorptance: float = parameter(0.02, "", "Solar absorptance of the glass", 0.0, 0.2)
+    absorptance: float = parameter(0.92, "", "Solar absorptance of the absorber", 0.0, 1.0)
+    modifier_linear: float = parameter(0.000884, "", "Term of K per degree", -0.005, 0.005)
+    modifier_quadratic: float = parameter(-0.00005369, "", "Term of K per degree squared", -0.001, 0.0)
+    end_loss: bool = parameter(False, "", "Add the geometric end loss; only for a modifier that lacks it")
+    focal_length: float = parameter(1.84, "m", "Focal length", 0.05, 5.0, only_if=("end_loss", (True,)))
+    assembly_length: float = parameter(
+        50.0, "m", "Length of mirror between two gaps", 0.1, 5000.0, only_if=("end_loss", (True,))
+    )
+    rows: int = parameter(1, "", "Rows beside one another; 1 for no shading", 1, 10000)
+    row_pitch: float = parameter(15.0, "m", "Distance between the axes of two rows", 0.1, 1000.0)
+    heat_capacity: float = parameter(
+        0.0, "J/(m.K)", "Thermal mass per length, fluid included; 0 for a steady model", 0.0, 1e6
+    )
+    T_max: float = parameter(
+        celsius(400.0), "K", "Outlet temperature at which the mirrors defocus", T_LOWEST, T_HIGHEST
+    )
+    control: Control = parameter(Control.GIVEN_FLOW, "", "What sets the flow")
+    minimum_flow: float = parameter(
+        0.0, "kg/s", "Flow that the valve always passes", 0.0, 1e5, only_if=("control", (Control.SET_POINT,))
+    )
+    freeze_protection: bool = parameter(
+        False, "", "Whether heat tracing keeps the fluid at T_protect or above"
+    )
+    T_protect: float = parameter(
+        celsius(60.0),
+        "K",
+        "Temperature that the tracing holds",
+        T_LOWEST,
+        T_HIGHEST,
+        only_if=("freeze_protection", (True,)),
+    )
+
+    concentrated: float = 0.0  # W/m that reach the receiver in full focus
+    bracket: Bracket = field(default_factory=Bracket)
+
+    def aperture(self) -> float:
+        return self.loops * self.length * self.width
+
+    def initialize(self) -> None:
+        super().initialize()
+        self.lay_out(self.loops, 1, self.segments, self.length, self.heat_capacity)
+        self.T_floor = self.T_protect if self.freeze_protection else 0.0
+        self.step(0.0)
+
+    def step(self, dt: float) -> None:
+        self.status = Status.OK
+        self.concentrate()
+        self.set_focus(1.0)
+        m_dot = self.inflow()
+        self.march(m_dot, dt)
+        if self.control == Control.SET_POINT and m_dot > self.minimum_flow:
+            self.throttle(m_dot, dt)
+        if self.T_sensor > self.T_max and self.concentrated > 0.0:
+            self.defocus(dt)
+        self.finish()
+
+        self.Q_absorbed = self.sun_3 * self.size()
+        self.Q_glass = self.sun_5 * self.size()
+        self.Q_loss_total = self.Q_wind + self.Q_sky + self.Q_bracket
+        self.Q_defocused = (1.0 - self.focus) * self.concentrated * self.absorbed_share() * self.size()
+        self.Q_freeze = self.heating
+
+    def concentrate(self) -> None:
+        self.K = incidence_modifier(self.theta, self.modifier_linear, self.modifier_quadratic)
+        if self.end_loss:
+            self.K *= end_loss_factor(self.theta, self.focal_length, self.width, self.assembly_length)
+        self.shaded = 1.0 - sunlit_share(
+            self.rows, self.row_pitch, self.width, self.theta_row, self.theta_row
+        )
+        others = self.shadowing * self.tracking * self.geometry * self.unaccounted
+        mirrors = mirror_efficiency(self.reflectivity, self.clean_reflectivity, others)
+        self.concentrated = self.I_T * self.width * self.K * (1.0 - self.shaded) * mirrors
+
+    def absorbed_share(self) -> float:
+        return self.absorptance * (1.0 if self.annulus == Annulus.BROKEN_GLASS else self.glass_transmittance)
+
+    def set_focus(self, focus: float) -> None:
+        self.focus = focus
+        self.sun_3 = focus * self.concentrated * self.absorbed_share()
+        glass = min(self.glass_absorptance, 1.0 - self.glass_transmittance)
+        self.sun_5 = 0.0 if self.annulus == Annulus.BROKEN_GLASS else focus * self.concentrated * glass
+
+    def throttle(self, most: float, dt: float) -> None:
+        """Find the largest flow that reaches the set point. `march` has just tried the flow `most`.
+
+        The heat gained hardly depends on the flow, so the flow that it could bring to the set point, less
+        the flow tried, is nearly a straight line. The secant method walks down it.
+        """
+        T_target = max(self.T_set, self.T_in + LEAST_RISE)
+        rise = self.loop.enthalpy(T_target) - self.loop.enthalpy(self.T_in)
+        least = max(self.minimum_flow, LEAST_FLOW * most)
+        flow = most
+        surplus = self.Q_u / rise - flow
+        if surplus >= 0.0:
+            return
+        slope = -1.0
+        bracketed = False
+        for _ in range(MAX_TRIALS):
+            last_flow = flow
+            last_surplus = surplus
+            flow = self.bracket.guess() if bracketed else max(least, flow - surplus / slope)
+            self.march(flow, dt)
+            if abs(self.T_out - T_target) < 10.0 * self.tolerance:
+                return
+            surplus = self.Q_u / rise - flow
+            if bracketed:
+                self.bracket.update(flow, surplus)
+                if self.bracket.width() < 1e-12 * most:
+                    return
+            elif surplus > 0.0:
+                bracketed = True
+                self.bracket.start(last_flow, last_surplus, flow, surplus)
+            elif flow == least:
+                if least > self.minimum_flow:
+                    self.march(self.minimum_flow, dt)
+                return
+            elif flow == last_flow:
+                return
+            else:
+                slope = min(-0.05, (surplus - last_surplus) / (flow - last_flow))
+        self.report(Status.NO_CONVERGENCE)
+
+    def defocus(self, dt: float) -> None:
+        """Find the focus that holds T_sensor at T_max. `march` has just found it higher in full focus."""
+        excess = self.T_sensor - self.T_max
+        self.set_focus(0.0)
+        self.march(self.m_dot_out, dt)
+        if self.T_sensor >= self.T_max:
+            return
+        self.bracket.start(1.0, excess, 0.0, self.T_sensor - self.T_max)
+        for _ in range(MAX_TRIALS):
+            self.set_focus(self.bracket.guess())
+            self.march(self.m_dot_out, dt)
+            excess = self.T_sensor - self.T_max
+            self.bracket.update(self.focus, excess)
+            if abs(excess) < 10.0 * self.tolerance or self.bracket.width() < 1e-12:
+                return
+        self.report(Status.NO_CONVERGENCE)

@@ -1,0 +1,110 @@
+"""The facts about one variable of a component."""
+
+from dataclasses import dataclass
+from enum import Enum, IntEnum
+from math import inf, isfinite, pi
+from typing import NamedTuple
+
+ZERO_CELSIUS = 273.15
+
+Value = float | int | bool
+
+
+class Causality(Enum):
+    PARAMETER = "parameter"
+    INPUT = "input"
+    OUTPUT = "output"
+
+
+class Tally(Enum):
+    """The total of a run's summary that a power output counts towards."""
+
+    COLLECTED = "collected"
+    SOLAR = "solar"
+    AUXILIARY = "auxiliary"
+    LOAD = "load"
+    DELIVERED = "delivered"
+    UNMET = "unmet"
+    DUMPED = "dumped"
+    LOSS = "loss"
+    STORED = "stored"
+    PUMP = "pump"
+    DEFOCUSED = "defocused"
+    FREEZE_PROTECTION = "freeze_protection"
+
+
+class Display(NamedTuple):
+    """The unit that people read and type: display = factor * SI + offset."""
+
+    unit: str
+    factor: float = 1.0
+    offset: float = 0.0
+
+
+DISPLAYS = {"K": Display("degC", 1.0, -ZERO_CELSIUS), "rad": Display("deg", 180.0 / pi)}
+NOMINALS = {"K": 300.0, "W": 1e3, "W/m2": 1e3, "J": 1e6, "Pa": 1e5, "kg/s": 0.1}
+
+
+@dataclass(frozen=True)
+class Variable:
+    """A parameter, input or output. Values and limits are in SI units, and the limits are inclusive."""
+
+    causality: Causality
+    start: Value
+    unit: str
+    description: str
+    low: float = -inf
+    high: float = inf
+    difference: bool = False  # a temperature difference, which has no display offset
+    below: str = ""  # another parameter that this one must stay under
+    up_to: str = ""  # another parameter that this one must not exceed
+    only_if: tuple[str, tuple[Value, ...]] | None = None  # a choice, and the values of it that use this one
+    tally: Tally | None = None
+    name: str = ""
+    kind: type = float  # float, int, bool or an IntEnum
+
+    @property
+    def display(self) -> Display:
+        return Display(self.unit) if self.difference else DISPLAYS.get(self.unit, Display(self.unit))
+
+    @property
+    def nominal(self) -> float:
+        """The size against which errors in this variable are judged."""
+        return 1.0 if self.difference else NOMINALS.get(self.unit, 1.0)
+
+    @property
+    def choices(self) -> dict[str, IntEnum]:
+        """The words that an enumeration accepts; empty for any other variable."""
+        return {word(member): member for member in self.kind} if issubclass(self.kind, IntEnum) else {}
+
+    def allows(self, value: Value) -> bool:
+        if issubclass(self.kind, IntEnum):
+            return value in self.choices.values()
+        return isfinite(value) and self.low <= value <= self.high
+
+    def show(self, value: Value, si: bool = False) -> str:
+        """A value with its unit, as people type it or, with `si`, as an FMU takes it."""
+        if self.kind is bool:
+            return str(bool(value)).lower()
+        if self.choices and not si and self.allows(value):
+            return word(self.kind(value))
+        unit, factor, offset = Display(self.unit) if si else self.display
+        return f"{value * factor + offset:.10g} {unit}".strip()
+
+    def limits(self, si: bool = False) -> str:
+        """What the variable must be, in words that follow "must be"."""
+        if self.kind is bool:
+            return "true or false"
+        if self.choices:
+            items = (f"{int(value)} ({name})" if si else name for name, value in self.choices.items())
+            return "one of " + ", ".join(items)
+        if self.high == inf:
+            return "a finite number" if self.low == -inf else f"at least {self.show(self.low, si)}"
+        if self.low == -inf:
+            return f"at most {self.show(self.high, si)}"
+        return f"from {self.show(self.low, si).split()[0]} to {self.show(self.high, si)}"
+
+
+def word(member: IntEnum) -> str:
+    """An enumeration's member as scenarios spell it."""
+    return member.name.lower().replace("_", "-")

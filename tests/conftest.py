@@ -1,0 +1,34 @@
+import os
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from tests.support import FASTEST, require
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def private_build_cache(tmp_path_factory):
+    """One cache for all workers of a test run, and not the user's."""
+    folder = tmp_path_factory.getbasetemp()
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv(
+            "SOLARFMU_CACHE",
+            str((folder.parent if os.environ.get("PYTEST_XDIST_WORKER") else folder) / "cache"),
+        )
+        yield
+
+
+@pytest.fixture(scope="session")
+def native():
+    require(FASTEST == "native", "no C compiler is installed")
+    return "native"
+
+
+@pytest.fixture(scope="session", params=["python", "native"])
+def backend(request):
+    return request.getfixturevalue("native") if request.param == "native" else "python"
