@@ -1,0 +1,1 @@
+"""From a component class to an FMU."""

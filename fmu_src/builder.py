@@ -1,0 +1,49 @@
+"""Building FMUs, through a cache that is keyed by their content."""
+
+import hashlib
+import os
+import zipfile
+from collections.abc import Sequence
+from contextlib import suppress
+from importlib.metadata import version
+from io import BytesIO
+from pathlib import Path
+
+from platformdirs import user_cache_path
+
+from . import compilers
+from .archive import pack, write_whole
+from .model import Model
+
+BACKENDS = ("native", "python")
+
+
+def cache_folder() -> Path:
+    return Path(os.environ.get("SOLARFMU_CACHE") or user_cache_path("solarfmu", appauthor=False))
+
+
+def fmu_bytes(model: Model, backend: str, platforms: Sequence[str] = ()) -> bytes:
+    """The FMU, from the cache if it is there.
+
+    Entries appear whole or not at all, and two processes that race write the same bytes, so nothing is locked.
+    A damaged entry is built again, and a cache that cannot be written costs only time.
+    """
+    tools = version("pythonfmu") if backend == "python" else (compilers.identity(), sorted(platforms))
+    key = hashlib.sha256(repr((model.digest, backend, tools)).encode()).hexdigest()[:24]
+    entry = cache_folder() / f"{model.name}-{backend}-{key}.fmu"
+    with suppress(Exception):  # zipfile has many ways to say that a file is damaged
+        data = entry.read_bytes()
+        if zipfile.ZipFile(BytesIO(data)).testzip() is None:
+            return data
+
+    if backend == "python":
+        from .python_backend import python_files
+
+        data = pack(python_files(model))
+    else:
+        from .native_backend import native_files
+
+        data = pack(native_files(model, platforms))
+    with suppress(OSError):
+        write_whole(entry, data)
+    return data

@@ -1,0 +1,71 @@
+"""What an FMU is built from: a component class and its start values."""
+
+import hashlib
+import inspect
+import uuid
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cache, cached_property
+from importlib.metadata import version
+from pathlib import Path
+
+from .. import components
+from ..components.declaration import Component, variables
+from ..components.variable import Value, Variable
+
+COMPONENTS_FOLDER = Path(components.__file__).parent
+HERE = Path(__file__).parent
+
+
+@cache
+def generator() -> str:
+    return f"solarfmu {version('solarfmu')}"
+
+
+@cache
+def _own_code() -> bytes:
+    """A digest of all our code that goes into an FMU or makes one."""
+    digest = hashlib.sha256(generator().encode())
+    for folder in (COMPONENTS_FOLDER, HERE):
+        for path in sorted(folder.rglob("*"), key=Path.as_posix):
+            if path.suffix in (".py", ".c", ".h", ".html"):
+                digest.update(path.name.encode() + path.read_text(encoding="utf-8").encode())
+    return digest.digest()
+
+
+@dataclass(frozen=True)
+class Model:
+    component: type[Component]
+    starts: Mapping[str, Value] = field(default_factory=dict)  # in SI, where they differ from the class's
+
+    @property
+    def name(self) -> str:
+        return self.component.__name__
+
+    @property
+    def built_in(self) -> bool:
+        return self.component.__module__.startswith(components.__name__ + ".")
+
+    @cached_property
+    def source(self) -> str:
+        """The text of the file that defines a user's component; empty for ours."""
+        module = inspect.getmodule(self.component)
+        return "" if self.built_in or module is None else inspect.getsource(module)
+
+    @cached_property
+    def variables(self) -> dict[int, Variable]:
+        """The variables by value reference, with their start values. EnergyPlus refuses reference 0."""
+        declared = variables(self.component).values()
+        return {
+            reference: replace(variable, start=self.starts.get(variable.name, variable.start))
+            for reference, variable in enumerate(declared, 1)
+        }
+
+    @cached_property
+    def digest(self) -> str:
+        starts = sorted((name, float(value)) for name, value in self.starts.items())
+        return hashlib.sha256(_own_code() + repr((self.name, self.source, starts)).encode()).hexdigest()
+
+    @property
+    def guid(self) -> str:
+        return f"{{{uuid.UUID(self.digest[:32])}}}"

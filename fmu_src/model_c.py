@@ -1,0 +1,117 @@
+"""A native FMU's `model.c`: the translated component, and the tables through which the runtime reaches it."""
+
+import re
+from collections.abc import Iterator
+from itertools import groupby
+
+from ..components.status import MESSAGES
+from ..components.variable import Variable
+from .fields import assign, leaves
+from .model import Model, generator
+from .saved_state import header
+from .translator import Program
+from .translator.c_text import identifier, number, string
+
+TEMPLATE = """\
+/* {name}, translated from Python by {generator}. */
+
+#include "arithmetic.h"
+#include "model.h"
+
+{program}
+
+/* What the runtime knows of the model. */
+
+static const {struct} solarfmu_start = {start};
+
+{choices}static const SolarfmuVariable solarfmu_variables[] = {{
+{variables}
+}};
+
+static const SolarfmuField solarfmu_fields[] = {{
+{fields}
+}};
+
+static const SolarfmuMessage solarfmu_messages[] = {{
+{messages}
+}};
+
+static void solarfmu_initialize(void *self) {{ {initialize}(self); }}
+static void solarfmu_step(void *self, double dt) {{ {step}(self, dt); }}
+
+const SolarfmuModel solarfmu_model = {{
+    .guid = {guid},
+    .state_header = {header},
+    .size = sizeof({struct}),
+    .start = &solarfmu_start,
+    .status = offsetof({struct}, status),
+    .time = offsetof({struct}, time),
+    .variables = solarfmu_variables,
+    .variable_count = SOLARFMU_COUNT(solarfmu_variables),
+    .fields = solarfmu_fields,
+    .field_count = SOLARFMU_COUNT(solarfmu_fields),
+    .messages = solarfmu_messages,
+    .message_count = SOLARFMU_COUNT(solarfmu_messages),
+    .initialize = solarfmu_initialize,
+    .step = solarfmu_step,
+}};
+"""
+
+
+def model_c(model: Model) -> str:
+    instance = model.component()
+    for name, value in model.starts.items():
+        assign(instance, name, value)
+    program = Program()
+    record = program.record(model.component)
+    initialize = program.entry_point(record, "initialize", 0)
+    step = program.entry_point(record, "step", 1)
+    references = {variable.name: reference for reference, variable in model.variables.items()}
+    return TEMPLATE.format(
+        name=model.name,
+        generator=generator(),
+        struct=record.c,
+        start=program.initializer(instance, record),
+        program=program.text(),
+        choices="".join(_choices(reference, v) for reference, v in model.variables.items() if v.choices),
+        variables="\n".join(_variable(record.c, v, references) for v in model.variables.values()),
+        fields="\n".join(_fields(record.c, instance)),
+        messages="\n".join(f"    {{{int(code)}, {string(text)}}}," for code, text in MESSAGES.items()),
+        initialize=initialize.name,
+        step=step.name,
+        guid=string(model.guid),
+        header=string(header(model.component)),
+    )
+
+
+def _kind(kind: type) -> str:
+    return {float: "SOLARFMU_REAL", bool: "SOLARFMU_BOOLEAN"}.get(kind, "SOLARFMU_INTEGER")
+
+
+def _offset(struct: str, path: str) -> str:
+    member = re.sub(r"[^\W\d]\w*", lambda match: identifier(match[0]), path)
+    return f"offsetof({struct}, {member})"
+
+
+def _choices(reference: int, variable: Variable) -> str:
+    values = ", ".join(str(int(value)) for value in variable.choices.values())
+    return f"static const int64_t solarfmu_choices_{reference}[] = {{{values}}}; /* {variable.name} */\n"
+
+
+def _variable(struct: str, variable: Variable, references: dict[str, int]) -> str:
+    choices = f"solarfmu_choices_{references[variable.name]}" if variable.choices else "NULL"
+    return (
+        f"    {{{string(variable.name)}, {_kind(variable.kind)}, SOLARFMU_{variable.causality.name}, "
+        f"{_offset(struct, variable.name)}, {number(float(variable.low))}, {number(float(variable.high))},\n"
+        f"     {choices}, {len(variable.choices)}, {references.get(variable.below, 0)}, "
+        f"{references.get(variable.up_to, 0)}, {string(f' {variable.unit}'.rstrip())}, "
+        f"{string(variable.limits(si=True))}}},"
+    )
+
+
+def _fields(struct: str, instance: object) -> Iterator[str]:
+    """A row for each number, and one for each list of numbers."""
+    for path, group in groupby(leaves(instance), key=lambda leaf: re.sub(r"\[\d+\]$", "", leaf[0])):
+        items = list(group)
+        length = len(items) if items[0][0] != path else 0
+        yield f"    {{{string(path)}, {_kind(items[0][1])}, {_offset(struct, path)}, {length}}},"

@@ -1,0 +1,154 @@
+"""Calls: to built-in and maths functions, to the model's functions and methods, and to NamedTuples."""
+
+import ast
+import inspect
+import math
+from collections.abc import Callable
+from functools import reduce
+from types import FunctionType
+from typing import Any
+
+from . import expressions
+from .scope import NOT_GLOBAL, Scope
+from .types import BOOL, FLOAT, INT, Array, Binding, Code, Function, Record, Type
+
+_ONE_FLOAT = (
+    "sqrt exp expm1 log log1p log2 log10 sin cos tan asin acos atan sinh cosh tanh erf erfc radians degrees"
+)
+# The C function, its number of arguments and its result.
+LIBRARY: dict[Any, tuple[str, int, Type]] = {
+    **{getattr(math, name): (f"py_{name}", 1, FLOAT) for name in _ONE_FLOAT.split()},
+    **{getattr(math, name): (f"py_{name}", 1, BOOL) for name in ("isfinite", "isinf", "isnan")},
+    math.floor: ("py_floor", 1, INT),
+    math.ceil: ("py_ceil", 1, INT),
+    math.trunc: ("py_int", 1, INT),
+    math.fabs: ("fabs", 1, FLOAT),
+    math.atan2: ("py_atan2", 2, FLOAT),
+    math.copysign: ("copysign", 2, FLOAT),
+    math.pow: ("py_pow", 2, FLOAT),
+    int: ("py_int", 1, INT),
+    round: ("py_round", 1, INT),
+}
+
+
+def call(node: ast.Call, scope: Scope) -> Code:
+    target = scope.lookup(node.func)
+    if target is NOT_GLOBAL:
+        return _method_call(node, scope)
+    if isinstance(target, FunctionType):
+        return _invoke(node, scope.program.function(target, None, None, node, scope), target, [], scope)
+    if isinstance(target, type) and hasattr(target, "_fields"):
+        record = scope.program.record(target)
+        values = _arguments(node, target, record.members, [], scope)
+        return Code(f"({record.c}){{{', '.join(values)}}}", record, Binding.UNARY)
+    if isinstance(target, type) and hasattr(target, "__dataclass_fields__"):
+        scope.refuse(
+            node, f"a new {target.__name__} would be an allocation", "make it a field, or a NamedTuple"
+        )
+    return _built_in(node, target, scope)
+
+
+def _built_in(node: ast.Call, target: Any, scope: Scope) -> Code:
+    name = ast.unparse(node.func)
+    if not callable(target) or (target not in LIBRARY and target not in (len, bool, float, abs, min, max)):
+        scope.refuse(node, f"{name}() does not translate", "write it out as an annotated function")
+    count = 2 if target in (min, max) else LIBRARY[target][1] if target in LIBRARY else 1
+    if node.keywords or len(node.args) < count or (len(node.args) > count and target not in (min, max)):
+        scope.refuse(node, f"this form of {name}() does not translate", f"give it {count} plain argument(s)")
+    if target is bool:
+        return expressions.condition(node.args[0], scope)
+    if target is len:
+        return _length(node.args[0], scope)
+
+    arguments = [expressions.numeric(argument, scope) for argument in node.args]
+    type_ = expressions.widest(*arguments)
+    texts = [argument.text for argument in arguments]
+    if target is float:
+        return Code(f"(double){arguments[0].within(Binding.UNARY)}", FLOAT, Binding.UNARY)
+    if target is abs:
+        return Code(f"{'fabs' if type_ == FLOAT else 'py_iabs'}({texts[0]})", type_)
+    if target in (min, max):
+        helper = f"py_{'i' if type_ == INT else ''}{target.__name__}"
+        return Code(reduce(lambda so_far, text: f"{helper}({so_far}, {text})", texts), type_)
+    helper, _, result = LIBRARY[target]
+    if result == INT and arguments[0].type == INT:
+        return arguments[0]
+    if target is math.fabs:
+        texts = [f"(double){arguments[0].within(Binding.UNARY)}"]
+    return Code(f"{helper}({', '.join(texts)})", result)
+
+
+def _length(node: ast.expr, scope: Scope) -> Code:
+    array = expressions.operand(node, scope)
+    if not isinstance(array.type, Array):
+        scope.refuse(node, f"a {array.type.name} has no length", "use len() on a list or a constant tuple")
+    text = array.within(Binding.ATOM)
+    return Code(
+        f"(int64_t)(sizeof {text} / sizeof {text}[0])", INT, Binding.UNARY, constant=array.type.length
+    )
+
+
+def _method_call(node: ast.Call, scope: Scope) -> Code:
+    match node.func:
+        case ast.Attribute(value=ast.Call(func=ast.Name(id="super"), args=[]), attr=name) if scope.owner:
+            receiver = expressions.expression(ast.Name(scope.function.__code__.co_varnames[0]), scope)
+            return method(node, receiver, name, scope, after=scope.owner)
+        case ast.Attribute(value=value, attr=name):
+            return method(node, expressions.operand(value, scope), name, scope)
+    scope.refuse(node, "a function is not a value here", "call it by its name")
+
+
+def find_method(record: Record, name: str, after: type | None = None) -> tuple[Any, type | None]:
+    """The method and the class that defines it. As the concrete class is known, no call is virtual."""
+    order = record.cls.__mro__
+    for owner in order[order.index(after) + 1 if after else 0 :]:
+        if name in vars(owner):
+            found = vars(owner)[name]
+            return found.fget if isinstance(found, property) else found, owner
+    return None, None
+
+
+def method(node: ast.expr, receiver: Code, name: str, scope: Scope, after: type | None = None) -> Code:
+    if not isinstance(receiver.type, Record):
+        scope.refuse(
+            node, f"a {receiver.type.name}'s methods do not translate", "use indexing and a `for` loop"
+        )
+    target, owner = find_method(receiver.type, name, after)
+    if not isinstance(target, FunctionType):
+        scope.refuse(
+            node, f"{receiver.type.name} has no plain method {name}", "define it with `def` and `self`"
+        )
+    function = scope.program.function(target, receiver.type, owner, node, scope)
+    return _invoke(node, function, target, [receiver], scope)
+
+
+def _invoke(
+    node: ast.expr, function: Function, target: FunctionType, first: list[Code], scope: Scope
+) -> Code:
+    arguments = _arguments(node, target, function.parameters, first, scope)
+    scope.mutates |= function.mutates
+    return Code(f"{function.name}({', '.join(arguments)})", function.result, mutates=function.mutates)
+
+
+def _arguments(
+    node: ast.expr, target: Callable[..., Any], parameters: dict[str, Type], first: list[Code], scope: Scope
+) -> list[str]:
+    """The C arguments in order, with keywords placed and defaults filled in."""
+    positional, keywords = (node.args, node.keywords) if isinstance(node, ast.Call) else ([], [])
+    try:
+        bound = inspect.signature(target).bind(
+            *first,
+            *(expressions.operand(value, scope) for value in positional),
+            **{keyword.arg or "**": expressions.operand(keyword.value, scope) for keyword in keywords},
+        )
+    except TypeError as error:
+        scope.refuse(node, f"{target.__name__}(): {error}", "match its definition")
+    bound.apply_defaults()
+    texts = []
+    for name, value in bound.arguments.items():
+        if isinstance(value, int | float):
+            value = expressions.literal(value)
+        elif not isinstance(value, Code):
+            scope.refuse(node, f"the default of {name} is not a number", "pass it explicitly")
+        texts.append(expressions.converted(node, value, parameters[name], name, scope))
+    return texts
