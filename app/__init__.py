@@ -1,0 +1,34 @@
+"""Solar-thermal components as FMI co-simulation FMUs, and a master that runs them through real weather."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .api import Result, SimulationError, build, export, new, read_weather, run
+    from .describing import describe
+    from .fmu_src.errors import InputError
+
+__all__ = [
+    "InputError",
+    "Result",
+    "SimulationError",
+    "build",
+    "describe",
+    "export",
+    "new",
+    "read_weather",
+    "run",
+]
+
+_HOMES = {"describe": ".describing", "InputError": ".fmu_src.errors"}
+
+
+def __getattr__(name: str) -> Any:
+    """Import on first use, so that `solarfmu --help` and `solarfmu.components` need not wait for pandas."""
+    if name not in __all__:
+        raise AttributeError(f"module 'solarfmu' has no attribute {name!r}")
+    return getattr(import_module(_HOMES.get(name, ".api"), __name__), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -2,10 +2,11 @@
 
 from .annulus import Annulus
 from .controller import DifferentialController
-from .declaration import Component, Mount, array, celsius, input_, output, parameter
+from .declaration import Component, Mount, array, celsius, input_, output, parameter, part
 from .exchanger import Exchanger
 from .flat_plate import FlatPlateCollector, TopLoss
 from .fluids import Fluid
+from .pipe import Pipe
 from .port import Port
 from .presets import PRESETS
 from .rated import Modifier, RatedCollector, Rating
@@ -14,10 +15,19 @@ from .tank import Backup, MixedTank
 from .top_loss import Sky, Wind
 from .trough import Control, TroughReceiver
 from .variable import Tally
+from .water_heater import SolarWaterHeater
 
 COMPONENTS: dict[str, type[Component]] = {
     component.__name__: component
-    for component in (FlatPlateCollector, TroughReceiver, MixedTank, RatedCollector, DifferentialController)
+    for component in (
+        FlatPlateCollector,
+        TroughReceiver,
+        MixedTank,
+        RatedCollector,
+        DifferentialController,
+        Pipe,
+        SolarWaterHeater,
+    )
 }
 
 __all__ = [
@@ -34,10 +44,12 @@ __all__ = [
     "MixedTank",
     "Modifier",
     "Mount",
+    "Pipe",
     "Port",
     "RatedCollector",
     "Rating",
     "Sky",
+    "SolarWaterHeater",
     "Status",
     "Tally",
     "TopLoss",
@@ -48,4 +60,5 @@ __all__ = [
     "input_",
     "output",
     "parameter",
+    "part",
 ]

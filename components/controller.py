@@ -1,6 +1,7 @@
 """The differential thermostat of a solar loop."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from .declaration import Component, celsius, input_, output, parameter
 from .numerics import clamp
@@ -10,6 +11,11 @@ from .variable import Tally
 AT_LIMIT = 0.01  # K: a tank this close to its limit has reached it
 SOFTENING = 0.5  # K: keeps the approach to the limit well conditioned without moving its end point
 LEAST_SHARE = 1e-6
+
+
+class Decision(NamedTuple):
+    share: float
+    locked_out: bool
 
 
 @dataclass
@@ -56,27 +62,24 @@ class DifferentialController(Component):
         self.step(0.0)
 
     def step(self, dt: float) -> None:
+        self.run_share, self.locked_out = self.decide()
+        self.m_dot = self.run_share * self.flow
+        self.P_pump = self.run_share * self.pump_power
+        self.unanswered = self.run_share > 0.0 and self.m_dot_in <= NO_FLOW
+        self.T_tank_before = self.T_tank
+
+    def decide(self) -> Decision:
+        if self.full(self.T_tank_before):
+            return Decision(0.0, True)
         # T_sensor is a mean over the step, so it is compared with the tank's mean.
         difference = self.T_sensor - 0.5 * (self.T_tank_before + self.T_tank)
-        flowing = self.m_dot_in > NO_FLOW
-        if self.full(self.T_tank_before):
-            self.locked_out = True
-            share = 0.0
-        elif flowing:
-            self.locked_out = False
-            share = self.share_while_running(difference)
-        else:
-            if self.T_tank < self.T_tank_max - self.dT_reset and self.T_sensor < self.T_collector_max:
-                self.locked_out = False
-            threshold = self.dT_stop if self.unanswered else self.dT_start
-            blocked = self.locked_out or self.full(self.T_tank)
-            share = 1.0 if difference > threshold and not blocked else 0.0
-
-        self.run_share = share
-        self.m_dot = share * self.flow
-        self.P_pump = share * self.pump_power
-        self.unanswered = share > 0.0 and not flowing
-        self.T_tank_before = self.T_tank
+        if self.m_dot_in > NO_FLOW:
+            return Decision(self.share_while_running(difference), False)
+        cooled = self.T_tank < self.T_tank_max - self.dT_reset and self.T_sensor < self.T_collector_max
+        if self.locked_out and not cooled:
+            return Decision(0.0, True)
+        threshold = self.dT_stop if self.unanswered else self.dT_start
+        return Decision(1.0 if difference > threshold and not self.full(self.T_tank) else 0.0, False)
 
     def full(self, T_tank: float) -> bool:
         return T_tank >= self.T_tank_max - AT_LIMIT

@@ -12,6 +12,7 @@ from .status import Status
 from .variable import ZERO_CELSIUS, Causality, Tally, Value, Variable
 
 V = TypeVar("V", bound=Value)
+C = TypeVar("C", bound="Component")
 
 
 def celsius(degrees: float) -> float:
@@ -53,6 +54,15 @@ def output(unit: str, description: str, *, difference: bool = False, tally: Tall
 def array(length: int, start: V) -> list[V]:
     """Declare a list of fixed length."""
     return field(default_factory=lambda: [start] * length)
+
+
+def part(component: type[C], hide: tuple[str, ...] = (), **starts: Value) -> C:
+    """Declare a component inside this one. Its parameters become this one's, as `part.parameter`.
+
+    Those in `hide` do not: this component sets them itself.
+    """
+    values: dict[str, Any] = starts
+    return field(default_factory=lambda: component(**values), metadata={"part": (hide, starts)})
 
 
 def _field(variable: Variable, start: V) -> V:
@@ -102,9 +112,29 @@ def variables(component: type[Component]) -> dict[str, Variable]:
         for item in fields(component)
         if "variable" in item.metadata
     ]
+    for item in fields(component):
+        if "part" in item.metadata:
+            declared += _parameters_of(item.name, hints[item.name], *item.metadata["part"])
     order = [Causality.INPUT, Causality.OUTPUT, Causality.PARAMETER]
     declared.sort(key=lambda variable: (order.index(variable.causality), variable.name == "status"))
     return {variable.name: variable for variable in declared}
+
+
+def _parameters_of(
+    part: str, component: type[Component], hide: tuple[str, ...], starts: Mapping[str, Value]
+) -> list[Variable]:
+    return [
+        replace(
+            variable,
+            name=f"{part}.{name}",
+            start=starts.get(name, variable.start),
+            below=variable.below and f"{part}.{variable.below}",
+            up_to=variable.up_to and f"{part}.{variable.up_to}",
+            only_if=variable.only_if and (f"{part}.{variable.only_if[0]}", variable.only_if[1]),
+        )
+        for name, variable in variables(component).items()
+        if variable.causality is Causality.PARAMETER and name not in hide
+    ]
 
 
 def summary(component: type[Component]) -> list[str]:

@@ -1,0 +1,1 @@
+"""Scenario files, weather, and the master that steps FMUs through it."""

@@ -1,0 +1,187 @@
+"""What the commands do, for Python."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from .components import COMPONENTS
+from .components.declaration import Component, variables
+from .fmu_src.archive import write_whole
+from .fmu_src.builder import BACKENDS, fmu_bytes
+from .fmu_src.compilers import SUFFIXES
+from .fmu_src.errors import BuildError, InputError, suggest
+from .fmu_src.model import Model
+from .scenarios import weather_source
+from .scenarios.master import Progress, simulate
+from .scenarios.members import Member, component_types, with_values
+from .scenarios.results import Result, SimulationError, make_result
+from .scenarios.scenario import EXAMPLES, Scenario, read_scenario
+from .scenarios.sections import Section, match_name
+from .scenarios.settings import unused
+from .scenarios.signals import prepare_signals
+from .scenarios.ssp import ssp_bytes
+from .scenarios.weather import Weather
+
+__all__ = ["Result", "SimulationError", "build", "export", "new", "read_weather", "run"]
+
+WeatherSource = str | Path | pd.DataFrame | Weather
+Settings = Mapping[str, Any] | None
+
+
+def run(
+    scenario: str | Path,
+    *,
+    weather: WeatherSource | None = None,
+    step: float | str | None = None,
+    backend: str = "auto",
+    settings: Settings = None,
+    out: str | Path | None = None,
+    progress: Progress | None = None,
+) -> Result:
+    """Run a scenario file or a shipped example.
+
+    `settings` replace its values, as in `{"tank.volume": "400 L"}`. Files are written only if `out` names a
+    folder. `progress` is called with the steps done and the steps in all.
+
+    Raises InputError before the first step, and SimulationError if a component fails later.
+    """
+    plan = _read(scenario, weather, step, settings)
+    signals = prepare_signals(plan)
+    if out is not None:
+        _make_folder(Path(out))
+    record = simulate(plan, signals, backend, progress)
+    result = make_result(plan, signals, record)
+    paths = [] if out is None else result.save(out)
+    if record.failure:
+        kept = f". The {record.steps} steps before it are in {paths[0]}" if paths else ""
+        raise SimulationError(record.failure + kept, result)
+    return result
+
+
+def export(
+    scenario: str | Path,
+    out: str | Path,
+    *,
+    weather: WeatherSource | None = None,
+    step: float | str | None = None,
+    settings: Settings = None,
+    platforms: Sequence[str] = (),
+) -> Path:
+    """Write a scenario as an SSP 1.0 package of native FMUs. `step` is the weather FMU's interval."""
+    plan = _read(scenario, weather, step, settings)
+    signals = prepare_signals(plan)
+    if Path(out).is_dir():
+        raise InputError(f"{out}: this is a folder; name the file, such as plant.ssp")
+    _make_folder(Path(out).parent)
+    for text in (*signals.weather.warnings, *plan.warnings, *signals.warnings):
+        warnings.warn(text, stacklevel=2)
+    return write_whole(Path(out), ssp_bytes(plan, signals, _platforms(platforms)))
+
+
+def build(
+    *components: str | Path | type[Component],
+    backend: str | None = None,
+    platforms: Sequence[str] = (),
+    fmi: int = 2,
+    preset: str | None = None,
+    settings: Settings = None,
+    out: str | Path = "dist",
+) -> list[Path]:
+    """Write `out/BACKEND/COMPONENT.fmu` for components given by name, file or class; by default for all ours.
+
+    Without `backend`, each one is built that can be, with a warning for the other. `preset` and `settings`
+    become the start values.
+    """
+    if backend not in (None, *BACKENDS) or fmi not in (1, 2):
+        raise InputError(f"backend = {backend}, fmi = {fmi}: must be {' or '.join(BACKENDS)}, and 1 or 2")
+    native_only = bool(platforms) or fmi == 1
+    if native_only and backend == "python":
+        raise InputError(
+            "only native FMUs can be built for other platforms or for FMI 1.0; use that back end"
+        )
+    if not components and (preset or settings):
+        raise InputError("a preset or a value is for one kind of component; name it, as in `build MixedTank`")
+    models = [_model(c, preset, settings) for item in components or COMPONENTS for c in _classes(item)]
+    _make_folder(Path(out))
+    paths = []
+    for kind in [backend] if backend else ["native"] if native_only else BACKENDS:
+        for model in models:
+            try:
+                data = fmu_bytes(model, kind, _platforms(platforms), fmi=fmi)
+            except BuildError as error:
+                if backend or native_only or kind == "python":
+                    raise
+                warnings.warn(f"no native FMU, since {error}", stacklevel=2)
+            else:
+                paths.append(write_whole(Path(out, kind, f"{model.name}.fmu"), data))
+    return paths
+
+
+def new(example: str, file: str | Path | None = None) -> Path:
+    """Copy a commented example, to start a scenario from. An existing file is never replaced."""
+    name = match_name(example, EXAMPLES)
+    if name is None:
+        raise InputError(f"{example}: no such example; {suggest(example, EXAMPLES)}")
+    path = Path(file or f"{name}.toml")
+    if path.exists():
+        raise InputError(f"{path}: it exists already; choose another name")
+    _make_folder(path.parent)
+    return write_whole(path, EXAMPLES[name].read_bytes())
+
+
+def read_weather(source: str | Path | pd.DataFrame, **options: Any) -> Weather:
+    """Read weather as a run would. `options` are the keys of a scenario's [weather] table, such as `latitude`."""
+    section = Section("", "weather")
+    for key, value in {"file": source, **options}.items():
+        section.override(key, value, "options")
+    section.keep_to(["file", *weather_source.OPTION_KEYS])
+    return weather_source.load_weather(section)
+
+
+def _read(
+    scenario: str | Path, weather: WeatherSource | None, step: float | str | None, settings: Settings
+) -> Scenario:
+    given = {
+        key: value
+        for key, value in (("weather.file", weather), ("simulation.step", step))
+        if value is not None
+    }
+    return read_scenario(scenario, {**(settings or {}), **given})
+
+
+def _classes(item: str | Path | type[Component]) -> list[type[Component]]:
+    if isinstance(item, type):
+        return [item]
+    section = Section("", "")
+    section.override("component", str(item), "build")
+    return component_types(section, "component", str(item))
+
+
+def _model(component: type[Component], preset: str | None, settings: Settings) -> Model:
+    section = Section(component.__name__, "", {**(settings or {}), **({"preset": preset} if preset else {})})
+    member = with_values(Member(section, variables(component), component), [])
+    member.scale(member.aperture())
+    for text in unused(section, member.variables, member.values):
+        warnings.warn(text, stacklevel=3)
+    return Model(component, member.values)
+
+
+def _platforms(names: Sequence[str]) -> list[str]:
+    names = [names] if isinstance(names, str) else names
+    for name in names:
+        if name not in ("all", *SUFFIXES):
+            raise InputError(f"platform = {name}: {suggest(name, ['all', *SUFFIXES])}")
+    return [name for name in SUFFIXES if name in names or "all" in names]
+
+
+def _make_folder(folder: Path) -> None:
+    """Before the work, so that a bad path costs no time."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"{folder}: cannot be a folder for the results ({error.strerror}); choose another"
+        ) from None

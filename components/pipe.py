@@ -1,0 +1,92 @@
+"""An insulated pipe."""
+
+from dataclasses import dataclass
+from math import log, pi
+
+from .cell import Line, solve_cell
+from .convection import pressure_gradient
+from .declaration import array, input_, output, parameter
+from .port import T_HIGHEST, T_LOWEST, T_ROOM, Port
+from .status import Status
+from .variable import Tally
+
+MAX_NODES = 20
+
+
+@dataclass
+class Pipe(Port):
+    """An insulated pipe with heat loss, the thermal mass of its fluid and wall, and friction.
+
+    Heat leaves through the insulation and the film of air on it. The nodes smear a temperature front, the
+    less the more of them there are; the steady outlet temperature is exact for any number.
+    """
+
+    I_T: float = input_(0.0, "W/m2", "Unused: the pipe has the common port", 0.0, 2000.0)
+
+    Q_loss: float = output("W", "Heat lost to the surroundings", tally=Tally.LOSS)
+    Q_stored: float = output("W", "Heat that went into the pipe and its content", tally=Tally.STORED)
+    dp: float = output("Pa", "Pressure drop")
+
+    length: float = parameter(10.0, "m", "Length", 0.01, 1e5)
+    bore: float = parameter(0.02, "m", "Inner diameter", 0.001, 2.0, up_to="diameter")
+    diameter: float = parameter(0.022, "m", "Outer diameter, without the insulation", 0.001, 2.5)
+    insulation_thickness: float = parameter(0.02, "m", "Thickness of the insulation", 0.0, 1.0)
+    insulation_conductivity: float = parameter(0.04, "W/(m.K)", "Conductivity of the insulation", 1e-6, 10.0)
+    surface_coefficient: float = parameter(10.0, "W/(m2.K)", "Convection and radiation outside", 0.1, 1e6)
+    roughness: float = parameter(1.5e-6, "m", "Roughness of the bore", 0.0, 0.001)
+    thermal_mass: bool = parameter(True, "", "Whether the fluid and the wall store heat")
+    wall_heat_capacity: float = parameter(
+        3.45e6, "J/(m3.K)", "Of the wall's material", 0.0, 1e7, only_if=("thermal_mass", (True,))
+    )
+    nodes: int = parameter(4, "", "Nodes of thermal mass", 1, MAX_NODES, only_if=("thermal_mass", (True,)))
+    T_start: float = parameter(T_ROOM, "K", "Initial temperature", T_LOWEST, T_HIGHEST)
+
+    cells: int = 1
+    conductance: float = 1.0  # W/K of one cell
+    capacity: float = 0.0  # J/K of one cell
+    T_cell: list[float] = array(MAX_NODES, T_ROOM)
+
+    def initialize(self) -> None:
+        super().initialize()
+        self.cells = self.nodes if self.thermal_mass else 1
+        cell_length = self.length / self.cells
+        outside = self.diameter + 2.0 * self.insulation_thickness
+        insulation = log(outside / self.diameter) / (2.0 * pi * self.insulation_conductivity)
+        self.conductance = cell_length / (insulation + 1.0 / (pi * outside * self.surface_coefficient))
+        content = self.bore * self.bore * self.loop.density(self.T_start) * self.loop.c_p(self.T_start)
+        wall = (self.diameter * self.diameter - self.bore * self.bore) * self.wall_heat_capacity
+        self.capacity = 0.25 * pi * (content + wall) * cell_length if self.thermal_mass else 0.0
+        for i in range(MAX_NODES):
+            self.T_cell[i] = self.T_start
+        self.step(0.0)
+
+    def step(self, dt: float) -> None:
+        flow = self.inflow()
+        self.status = Status.OK
+        self.Q_loss = self.Q_stored = 0.0
+        T = self.T_in
+        T_sum = 0.0
+        for i in range(self.cells):
+            T = self.pass_cell(i, T, flow, dt)
+            T_sum += T
+            self.report(self.loop.condition(self.T_cell[i], self.T_cell[i], flow > 0.0))
+        self.m_dot_out = flow
+        self.T_out = T if flow > 0.0 else self.T_in
+        self.Q_u = flow * (self.loop.enthalpy(self.T_out) - self.loop.enthalpy(self.T_in))
+        gradient = pressure_gradient(self.loop, T_sum / self.cells, flow, self.bore, 0.0, self.roughness)
+        self.dp = self.length * gradient
+
+    def pass_cell(self, i: int, T_up: float, flow: float, dt: float) -> float:
+        """Advance one cell, with c_p taken between its inlet and outlet; return its mean outlet temperature."""
+        gain = Line(self.conductance * self.T_a, self.conductance)
+        T_out = T_up
+        while True:
+            rate = flow * self.loop.mean_c_p(T_up, T_out)
+            cell = solve_cell(gain, rate, T_up, self.capacity, self.T_cell[i], dt, 0.0)
+            if flow == 0.0 or not abs(cell.T_out - T_out) > 1e-7:
+                break
+            T_out = cell.T_out
+        self.T_cell[i] = cell.T_end
+        self.Q_loss += self.conductance * (cell.T_fluid - self.T_a)
+        self.Q_stored += cell.stored
+        return cell.T_out

@@ -1,0 +1,233 @@
+"""A whole solar water heater in one component."""
+
+from dataclasses import dataclass, field
+from math import ceil
+from typing import ClassVar
+
+from .controller import DifferentialController
+from .declaration import Component, Mount, array, celsius, input_, output, parameter, part
+from .exchanger import Exchanger
+from .fixed_point import FixedPoint
+from .flow_path import MAX_CELLS
+from .fluids import Fluid
+from .pipe import MAX_NODES, Pipe
+from .port import T_HIGHEST, T_LOWEST, T_ROOM
+from .rated import RatedCollector
+from .status import Status
+from .tank import Backup, MixedTank
+from .variable import Tally
+
+FLUID = ("fluid", "glycol_fraction", "c_p", "density", "pressure")
+T_TOLERANCE = 1e-6  # K
+FLOW_TOLERANCE = 1e-6  # of the pump's flow
+
+
+@dataclass
+class SolarWaterHeater(Component):
+    """A rated collector, two outdoor pipes, a controller and a tank, with the loop between them solved inside.
+
+    It cuts a long step into equal ones of at most `max_step`, so the host's step may be of any length.
+    The loop's fluid is the collector's.
+
+    Wire theta, I_d and I_g. Without them all sunlight counts as a beam at normal incidence, which
+    overstates a year's absorbed sun.
+    """
+
+    mount: ClassVar[Mount] = Mount.FIXED
+
+    I_T: float = input_(0.0, "W/m2", "Irradiance on the collector's plane", 0.0, 2000.0)
+    I_d: float = input_(0.0, "W/m2", "The part of I_T that comes from the sky", 0.0, 2000.0)
+    I_g: float = input_(0.0, "W/m2", "The part of I_T that comes from the ground", 0.0, 2000.0)
+    theta: float = input_(0.0, "rad", "Incidence angle of the beam", 0.0, 3.15)
+    theta_row: float = input_(0.0, "rad", "Sun's angle from the zenith, seen along the rows", -3.15, 3.15)
+    T_a: float = input_(
+        T_ROOM, "K", "Outdoor air, round the collector and the pipes", T_LOWEST, celsius(100.0)
+    )
+    T_room: float = input_(T_ROOM, "K", "Air round the tank", T_LOWEST, celsius(100.0))
+    m_dot_load: float = input_(0.0, "kg/s", "Draw at the tap", 0.0, 1e5)
+    T_mains: float = input_(celsius(15.0), "K", "Temperature of the mains", T_LOWEST, T_HIGHEST)
+    T_set: float = input_(celsius(55.0), "K", "Temperature wanted at the tap", T_LOWEST, T_HIGHEST)
+    T_backup: float = input_(
+        celsius(60.0), "K", "Where a heater in the tank switches off", T_LOWEST, T_HIGHEST
+    )
+
+    T_out: float = output("K", "Temperature at the tap; with no draw, what the tank would give")
+    T_tank: float = output("K", "Temperature of the store at the end of the step")
+    T_sensor: float = output("K", "Mean temperature at the collector's outlet end")
+    Q_u: float = output("W", "Solar heat given to the store", tally=Tally.SOLAR)
+    Q_aux: float = output("W", "Back-up heat", tally=Tally.AUXILIARY)
+    P_pump: float = output("W", "Mean electric power of the pump", tally=Tally.PUMP)
+    run_share: float = output("", "Share of the step that the pump runs")
+    Q_collected: float = output("W", "Heat gained in the collector", tally=Tally.COLLECTED)
+    Q_demand: float = output("W", "Heat wanted at the tap", tally=Tally.LOAD)
+    Q_delivered: float = output("W", "Heat that the tap received", tally=Tally.DELIVERED)
+    Q_unmet: float = output("W", "Heat that it lacked", tally=Tally.UNMET)
+    Q_loss: float = output("W", "Loss of the tank and the pipes", tally=Tally.LOSS)
+    Q_dump: float = output("W", "Heat thrown away to hold tank.T_max", tally=Tally.DUMPED)
+    Q_stored: float = output("W", "Heat that went into the tank's and the pipes' store", tally=Tally.STORED)
+
+    max_step: float = parameter(900.0, "s", "Longest step that is taken inside", 1.0, 3600.0)
+
+    collector: RatedCollector = part(RatedCollector, area=6.0, fluid=Fluid.PROPYLENE_GLYCOL)
+    hot_pipe: Pipe = part(Pipe, hide=FLUID, length=5.0)
+    tank: MixedTank = part(
+        MixedTank,
+        hide=(*FLUID, "absorbing_area", "T_load_min"),
+        exchanger=Exchanger.EFFECTIVENESS,
+        backup=Backup.IN_LINE,
+        backup_power=1e5,
+    )
+    cold_pipe: Pipe = part(Pipe, hide=FLUID, length=5.0)
+    controller: DifferentialController = part(DifferentialController)
+
+    flow_search: FixedPoint = field(default_factory=FixedPoint)
+    inlet_search: FixedPoint = field(default_factory=FixedPoint)
+    # The parts' states at the start of an inner step, to which each round through the loop goes back.
+    saved_collector: list[float] = array(MAX_CELLS, 0.0)
+    saved_hot_pipe: list[float] = array(MAX_NODES, 0.0)
+    saved_cold_pipe: list[float] = array(MAX_NODES, 0.0)
+    saved_T_tank: float = 0.0
+    saved_enthalpy: float = 0.0
+    saved_heater_on: bool = False
+
+    def aperture(self) -> float:
+        return self.collector.aperture()
+
+    def initialize(self) -> None:
+        fluid = self.collector.fluid
+        self.hot_pipe.fluid = self.tank.fluid = self.cold_pipe.fluid = fluid
+        fraction = self.collector.glycol_fraction
+        self.hot_pipe.glycol_fraction = self.tank.glycol_fraction = self.cold_pipe.glycol_fraction = fraction
+        self.hot_pipe.c_p = self.tank.c_p = self.cold_pipe.c_p = self.collector.c_p
+        self.hot_pipe.density = self.tank.density = self.cold_pipe.density = self.collector.density
+        self.hot_pipe.pressure = self.tank.pressure = self.cold_pipe.pressure = self.collector.pressure
+
+        self.pass_inputs()
+        self.collector.m_dot = self.hot_pipe.m_dot = self.tank.m_dot = self.cold_pipe.m_dot = 0.0
+        self.collector.T_in = self.tank.T_start
+        self.collector.initialize()
+        self.hot_pipe.initialize()
+        self.tank.initialize()
+        self.cold_pipe.initialize()
+        self.read_sensors()
+        self.controller.initialize()
+        self.clear()
+        self.record(1.0)
+
+    def step(self, dt: float) -> None:
+        self.pass_inputs()
+        self.clear()
+        # With no sun, no flow and no heat left in the collector, there is no loop to resolve.
+        idle = self.I_T == 0.0 and self.controller.m_dot == 0.0
+        idle = idle and max(self.T_a, self.collector.T_sensor) < self.T_tank
+        parts = 1 if idle else max(1, ceil(dt / self.max_step))
+        for _ in range(parts):
+            self.solve_loop(dt / parts)
+            self.record(1.0 / parts)
+
+    def pass_inputs(self) -> None:
+        self.collector.I_T = self.I_T
+        self.collector.I_d = self.I_d
+        self.collector.I_g = self.I_g
+        self.collector.theta = self.theta
+        self.collector.theta_row = self.theta_row
+        self.collector.T_a = self.hot_pipe.T_a = self.cold_pipe.T_a = self.T_a
+        self.tank.T_a = self.T_room
+        self.tank.m_dot_load = self.m_dot_load
+        self.tank.T_mains = self.T_mains
+        self.tank.T_set = self.T_set
+        self.tank.T_backup = self.T_backup
+
+    def read_sensors(self) -> None:
+        self.controller.T_sensor = self.collector.T_sensor
+        self.controller.T_tank = self.tank.T_tank
+        self.controller.m_dot_in = self.collector.m_dot_out
+
+    def solve_loop(self, dt: float) -> None:
+        """Find the flow that the controller asks for when it sees what that flow does."""
+        self.save()
+        flow = self.controller.m_dot
+        self.flow_search.start(0.0, self.controller.flow)
+        while True:
+            self.circulate(flow, dt)
+            self.read_sensors()
+            wanted = self.controller.decide().share * self.controller.flow
+            if abs(wanted - flow) <= FLOW_TOLERANCE * self.controller.flow:
+                break
+            if self.flow_search.exhausted():
+                self.report(Status.NO_CONVERGENCE)
+                break
+            flow = self.flow_search.next(flow, wanted)
+        self.controller.step(dt)
+
+    def circulate(self, flow: float, dt: float) -> None:
+        """Find the collector's inlet temperature that comes back round the loop at this flow."""
+        self.collector.m_dot = self.hot_pipe.m_dot = self.tank.m_dot = self.cold_pipe.m_dot = flow
+        self.collector.T_in = self.cold_pipe.T_out
+        self.inlet_search.start(T_LOWEST, T_HIGHEST)
+        while True:
+            self.restore()
+            self.collector.step(dt)
+            self.hot_pipe.T_in = self.collector.T_out
+            self.hot_pipe.step(dt)
+            self.tank.T_in = self.hot_pipe.T_out
+            self.tank.step(dt)
+            self.cold_pipe.T_in = self.tank.T_out
+            self.cold_pipe.step(dt)
+            if flow == 0.0 or abs(self.cold_pipe.T_out - self.collector.T_in) <= T_TOLERANCE:
+                return
+            if self.inlet_search.exhausted():
+                self.report(Status.NO_CONVERGENCE)
+                return
+            self.collector.T_in = self.inlet_search.next(self.collector.T_in, self.cold_pipe.T_out)
+
+    def save(self) -> None:
+        for i in range(self.collector.units * self.collector.cells):
+            self.saved_collector[i] = self.collector.T_cell[i]
+        for i in range(self.hot_pipe.cells):
+            self.saved_hot_pipe[i] = self.hot_pipe.T_cell[i]
+        for i in range(self.cold_pipe.cells):
+            self.saved_cold_pipe[i] = self.cold_pipe.T_cell[i]
+        self.saved_T_tank = self.tank.T_tank
+        self.saved_enthalpy = self.tank.enthalpy
+        self.saved_heater_on = self.tank.heater_on
+
+    def restore(self) -> None:
+        for i in range(self.collector.units * self.collector.cells):
+            self.collector.T_cell[i] = self.saved_collector[i]
+        for i in range(self.hot_pipe.cells):
+            self.hot_pipe.T_cell[i] = self.saved_hot_pipe[i]
+        for i in range(self.cold_pipe.cells):
+            self.cold_pipe.T_cell[i] = self.saved_cold_pipe[i]
+        self.tank.T_tank = self.saved_T_tank
+        self.tank.enthalpy = self.saved_enthalpy
+        self.tank.heater_on = self.saved_heater_on
+
+    def clear(self) -> None:
+        self.status = Status.OK
+        self.T_out = self.T_sensor = self.Q_u = self.Q_aux = self.P_pump = self.run_share = (
+            self.Q_collected
+        ) = 0.0
+        self.Q_demand = self.Q_delivered = self.Q_unmet = self.Q_loss = self.Q_dump = self.Q_stored = 0.0
+
+    def record(self, share: float) -> None:
+        """Add an inner step, which is `share` of the host's, to the outputs."""
+        tank = self.tank
+        self.T_tank = tank.T_tank
+        self.T_out += share * tank.T_delivered
+        self.T_sensor += share * self.collector.T_sensor
+        self.Q_u += share * tank.Q_u
+        self.Q_aux += share * tank.Q_aux
+        self.P_pump += share * self.controller.P_pump
+        self.run_share += share * self.controller.run_share
+        self.Q_collected += share * self.collector.Q_u
+        self.Q_demand += share * tank.Q_demand
+        self.Q_delivered += share * tank.Q_delivered
+        self.Q_unmet += share * tank.Q_unmet
+        self.Q_loss += share * (tank.Q_loss + self.hot_pipe.Q_loss + self.cold_pipe.Q_loss)
+        self.Q_dump += share * tank.Q_dump
+        self.Q_stored += share * (tank.Q_stored + self.hot_pipe.Q_stored + self.cold_pipe.Q_stored)
+        self.report(self.collector.status)
+        self.report(self.hot_pipe.status)
+        self.report(tank.status)
+        self.report(self.cold_pipe.status)

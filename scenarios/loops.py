@@ -1,0 +1,118 @@
+"""Iterating a loop of FMUs to agreement within one step."""
+
+from collections.abc import Callable
+from ctypes import c_double
+from dataclasses import dataclass, field
+from functools import partial
+
+import numpy as np
+
+from ..components.fixed_point import MAX_ROUNDS, FixedPoint
+from .instance import Instance
+
+TOLERANCE = 3e-9  # of a signal's nominal value: a millionth of a kelvin
+SWITCH_TOLERANCE = 1e-6  # of a flow's, which follows a small difference between temperatures
+MEMORY = 8
+
+
+@dataclass
+class Tear:
+    """An output that is read before it is computed. Its readers have a place of their own for the guess."""
+
+    name: str
+    guess: int
+    result: int
+    low: float
+    high: float
+    nominal: float
+    switching: bool  # a flow or a command, which may jump
+    search: FixedPoint = field(default_factory=FixedPoint)
+
+
+class Loop:
+    """Switching signals are searched one inside the other, and the smooth ones innermost.
+
+    So a controller only ever sees temperatures that are consistent with the flow that it is shown.
+    """
+
+    def __init__(self, instances: list[Instance], tears: list[Tear], values: list[float]) -> None:
+        self.instances, self.tears, self.values = instances, tears, values
+        self.moved = False  # whether the FMUs have stepped since their states were saved
+        self.rounds = 0
+        self.time = self.dt = c_double()
+        smooth = [tear for tear in tears if not tear.switching]
+        self.solve: Callable[[], bool] = self._round
+        if smooth:
+            self.solve = (
+                partial(self._search, smooth[0], self._round)
+                if len(smooth) == 1
+                else partial(self._mix, smooth)
+            )
+        for tear in tears:
+            if tear.switching:
+                self.solve = partial(self._search, tear, self.solve)
+
+    def step(self, time: c_double, dt: c_double) -> bool:
+        """Whether the loop converged. Either way the FMUs are left at the end of the last round."""
+        self.time, self.dt, self.moved, self.rounds = time, dt, False, 0
+        for instance in self.instances:
+            instance.save()
+        self.carry_over()
+        return self.solve()
+
+    def carry_over(self) -> None:
+        for tear in self.tears:
+            self.values[tear.guess] = self.values[tear.result]
+
+    def misfit(self) -> str:
+        """The torn signal that is furthest from agreement."""
+        values = self.values
+        return max(
+            self.tears, key=lambda tear: abs(values[tear.result] - values[tear.guess]) / tear.nominal
+        ).name
+
+    def _round(self) -> bool:
+        self.rounds += 1
+        for instance in self.instances:
+            if self.moved:
+                instance.restore()
+            instance.step(self.time, self.dt)
+        self.moved = True
+        return True
+
+    def _search(self, tear: Tear, inner: Callable[[], bool]) -> bool:
+        values, search = self.values, tear.search
+        tolerance = SWITCH_TOLERANCE if tear.switching else TOLERANCE
+        search.start(tear.low, tear.high)
+        while True:
+            converged = inner()
+            guess, result = values[tear.guess], values[tear.result]
+            if abs(result - guess) <= tolerance * max(tear.nominal, abs(result)):
+                return converged
+            if search.exhausted() or self.rounds > 50 * MAX_ROUNDS:
+                return False
+            values[tear.guess] = search.next(guess, result)
+
+    def _mix(self, tears: list[Tear]) -> bool:
+        """Anderson acceleration, for several smooth signals at once."""
+        values = self.values
+        low, high, nominal = np.array([(tear.low, tear.high, tear.nominal) for tear in tears]).T
+        results: list[np.ndarray] = []
+        residuals: list[np.ndarray] = []
+        for count in range(1, MAX_ROUNDS + 1):
+            self._round()
+            result = np.array([values[tear.result] for tear in tears])
+            residual = (result - [values[tear.guess] for tear in tears]) / nominal
+            if (np.abs(residual) <= TOLERANCE * np.maximum(1.0, np.abs(result) / nominal)).all():
+                return True
+            if count == MAX_ROUNDS or not np.isfinite(residual).all():
+                break
+            keep = min(len(tears), MEMORY) if count % 15 else 0  # a fresh start sheds what a kink has spoilt
+            results = [*results[max(0, len(results) - keep) :], result]
+            residuals = [*residuals[max(0, len(residuals) - keep) :], residual]
+            if len(results) > 1:
+                weights = np.linalg.lstsq(np.diff(residuals, axis=0).T, residual, rcond=1e-8)[0]
+                result = result - np.diff(results, axis=0).T @ weights
+            for tear, guess in zip(tears, np.clip(result, low, high).tolist(), strict=True):
+                values[tear.guess] = guess
+        return False

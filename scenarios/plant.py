@@ -1,0 +1,134 @@
+"""A scenario's FMUs: built or found, unpacked, instantiated and connected."""
+
+import io
+import tempfile
+import zlib
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, field
+from math import inf
+from pathlib import Path
+from zipfile import BadZipFile
+
+from ..components.variable import Causality
+from ..fmu_src.builder import BACKENDS, fmu_bytes
+from ..fmu_src.errors import BuildError, InputError
+from ..fmu_src.model import Model
+from .foreign import open_archive
+from .instance import Instance
+from .loops import Loop, Tear
+from .members import Member
+from .scenario import Scenario
+from .schedule import Stage, schedule
+from .units import Conversion
+from .wiring import Pin
+
+
+@dataclass
+class Plant:
+    backend: str
+    values: list[float]  # first the inputs that follow the clock, then the wired outputs, then the guesses
+    instances: dict[str, Instance] = field(default_factory=dict)  # in the order of stepping
+    stages: list[Instance | Loop] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+def build_all(models: dict[str, Model], backend: str, warnings: list[str]) -> tuple[str, dict[str, bytes]]:
+    """The back end that was used, and an FMU for each model."""
+    if backend not in ("auto", *BACKENDS):
+        raise InputError(f"backend = {backend}: must be one of auto, {', '.join(BACKENDS)}")
+    chosen = "native" if backend == "auto" else backend
+    try:
+        return chosen, {name: fmu_bytes(model, chosen) for name, model in models.items()}
+    except BuildError as error:
+        if backend != "auto":
+            raise
+        warnings.append(f"using Python FMUs, which are slower, since {error}")
+        return build_all(models, "python", warnings)
+
+
+@contextmanager
+def assemble(scenario: Scenario, timed: list[Pin], backend: str) -> Iterator[Plant]:
+    """`timed` are the inputs that follow the clock, in the order in which the master will give them."""
+    members = scenario.members
+    plant = Plant("", [0.0] * len(timed))
+    models = {name: Model(m.component) for name, m in members.items() if m.component and not m.file}
+    plant.backend, archives = build_all(models, backend, plant.warnings)
+
+    irreversible = [name for name, member in members.items() if member.file and not member.file.can_roll_back]
+    stages, lagging = schedule(list(members), scenario.links, irreversible)
+    plant.warnings += [
+        f"{name} cannot roll back, so it is coupled in one pass: the loop sees its outputs a step late, and "
+        "energy is not conserved exactly; use a short step"
+        for name in lagging
+    ]
+    with ExitStack() as stack:
+        scratch = Path(
+            stack.enter_context(tempfile.TemporaryDirectory(prefix="solarfmu-", ignore_cleanup_errors=True))
+        )
+        for index, name in enumerate(name for stage in stages for name in stage.members):
+            folder = _unpack(members[name], archives.get(name), scratch / str(index))
+            plant.instances[name] = Instance(name, folder, members[name].variables, plant.values)
+            stack.callback(plant.instances[name].close)
+        _connect(plant, scenario, stages, timed)
+        yield plant
+
+
+def _unpack(member: Member, built: bytes | None, folder: Path) -> Path:
+    source = member.file.path if member.file else io.BytesIO(built or b"")
+    with open_archive(source) as archive:
+        try:
+            for entry in archive.infolist():
+                entry.filename = entry.filename.replace("\\", "/")  # as some Windows tools write them
+                if member.file or not entry.filename.startswith(("sources/", "documentation/")):
+                    archive.extract(entry, folder)
+        except (BadZipFile, zlib.error, EOFError, RuntimeError) as error:
+            raise InputError(f"{source}: the archive is damaged ({error}); export or copy it again") from None
+    return folder
+
+
+def _connect(plant: Plant, scenario: Scenario, stages: list[Stage], timed: list[Pin]) -> None:
+    def allot(start: float) -> int:
+        plant.values.append(start)
+        return len(plant.values) - 1
+
+    wired = {target: link for target, link in scenario.links.items() if link.source.owner in scenario.members}
+    slots: dict[Pin, int] = {}
+    for name, instance in plant.instances.items():
+        read = [
+            output
+            for output in instance.outputs()
+            if any(link.source == (name, output) for link in wired.values())
+        ]
+        slots |= {
+            Pin(name, output): allot(0.0) for _, names, _ in instance.by_group(read) for output in names
+        }
+
+    for stage in stages:
+        guesses = {pin: allot(0.0) for pin in stage.tears}
+        for position, name in enumerate(stage.members):
+            inputs = {
+                pin.variable: (slot, Conversion()) for slot, pin in enumerate(timed) if pin.owner == name
+            }
+            for target, link in wired.items():
+                if target.owner == name:
+                    early = link.source in guesses and link.source.owner in stage.members[position:]
+                    inputs[target.variable] = ((guesses if early else slots)[link.source], link.convert)
+            plant.instances[name].connect(
+                inputs, {pin.variable: slot for pin, slot in slots.items() if pin.owner == name}
+            )
+        instances = [plant.instances[name] for name in stage.members]
+        tears = [_tear(scenario, pin, guess, slots[pin]) for pin, guess in guesses.items()]
+        plant.stages.append(Loop(instances, tears, plant.values) if tears else instances[0])
+
+
+def _tear(scenario: Scenario, pin: Pin, guess: int, result: int) -> Tear:
+    """Guesses keep within the limits of every input that they go to."""
+    variable = scenario.members[pin.owner].of(Causality.OUTPUT)[pin.variable]
+    low, high, switching = -inf, inf, variable.kind is not float
+    for target, link in scenario.links.items():
+        if link.source == pin:
+            reader = scenario.members[target.owner].variables[target.variable]
+            least, most = sorted(map(link.convert.inverse(), (reader.low, reader.high)))
+            low, high, switching = max(low, least), min(high, most), switching or reader.unit == "kg/s"
+    return Tear(str(pin), guess, result, low, high, variable.nominal, switching)
