@@ -48,7 +48,7 @@ def simulate(scenario: Scenario, signals: Signals, backend: str, progress: Progr
             if pin in timed or link.source.owner in scenario.members
         ]
         columns = recorder.columns + inputs
-        record = Record(plant.backend, columns, np.empty((len(columns), signals.clock.count)), plant.warnings)
+        record = Record(plant.backend, columns, np.zeros((len(columns), signals.clock.count)), plant.warnings)
         try:
             _run(plant, signals, recorder, record, progress)
         except StepFailed as error:

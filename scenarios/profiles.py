@@ -10,7 +10,6 @@ from .clock import Clock, resample
 from .sections import Section
 from .tables import read_series
 from .units import split_quantity
-from .weather_source import OPTION_KEYS, read_options
 
 DAY = 86400.0
 
@@ -55,7 +54,7 @@ class Profile:
 
 
 def read_profile(section: Section) -> Profile:
-    section.keep_to(["daily", "total", "unit", "file", "column", *OPTION_KEYS])
+    section.keep_to(["daily", "total", "unit", "file", "column", "stamp"])
     unit, file = section.get("unit", str), section.get("file", str)
     if ("daily" in section.values) == (file is not None):
         section.refuse("daily", "give either `daily`, a list of values for equal parts of the day, or `file`")
@@ -87,7 +86,7 @@ def _scaled(section: Section, weights: np.ndarray) -> tuple[np.ndarray, str]:
 def _from_file(section: Section, path: Path, unit: str | None) -> Profile:
     if "total" in section.values:
         section.refuse("total", "this scales a `daily` pattern; a file's values are used as they are")
-    series = read_series(path, section.get("column", str), read_options(section))
+    series = read_series(path, section.get("column", str), section.get("stamp", str) or "start")
     values = series.values
     return Profile(
         section, values.to_numpy(float), unit or series.unit or None, series.interval, values.index[0]

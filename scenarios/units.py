@@ -76,7 +76,14 @@ def split_quantity(text: str) -> tuple[float, str]:
     )
     if not match:
         raise ValueError('must be a number, or a number and its unit such as "300 L"')
-    number, unit = match.groups()
-    if re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", number) or number.count(",") + number.count(".") > 1:
-        raise ValueError("the separators in this number are ambiguous; write it as in 1500.5")
-    return float(number.replace(",", ".")), unit
+    return plain_number(match[1]), match[2]
+
+
+def plain_number(text: str) -> float:
+    """A number with a decimal point or comma. Raises ValueError."""
+    if re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", text) or text.count(",") + text.count(".") > 1:
+        raise ValueError(f"the separators in {text} are ambiguous; write it as in 1500.5")
+    try:
+        return float(text.replace(",", ".").replace("\u2212", "-"))
+    except ValueError:
+        raise ValueError(f"{text!r} is not a number") from None
