@@ -85,7 +85,6 @@ def build(
     *components: str | Path | type[Component],
     backend: str | None = None,
     platforms: Sequence[str] = (),
-    fmi: int = 2,
     preset: str | None = None,
     settings: Settings = None,
     out: str | Path = "dist",
@@ -95,24 +94,21 @@ def build(
     Without `backend`, each one is built that can be, with a warning for the other. `preset` and `settings`
     become the start values.
     """
-    if backend not in (None, *BACKENDS) or fmi not in (1, 2):
-        raise InputError(f"backend = {backend}, fmi = {fmi}: must be {' or '.join(BACKENDS)}, and 1 or 2")
-    native_only = bool(platforms) or fmi == 1
-    if native_only and backend == "python":
-        raise InputError(
-            "only native FMUs can be built for other platforms or for FMI 1.0; use that back end"
-        )
+    if backend not in (None, *BACKENDS):
+        raise InputError(f"backend = {backend}: must be {' or '.join(BACKENDS)}")
+    if platforms and backend == "python":
+        raise InputError("only native FMUs are built for a named platform; use that back end")
     if not components and (preset or settings):
         raise InputError("a preset or a value is for one kind of component; name it, as in `build MixedTank`")
     models = [_model(c, preset, settings) for item in components or COMPONENTS for c in _classes(item)]
     _make_folder(Path(out))
     paths = []
-    for kind in [backend] if backend else ["native"] if native_only else BACKENDS:
+    for kind in [backend] if backend else ["native"] if platforms else BACKENDS:
         for model in models:
             try:
-                data = fmu_bytes(model, kind, _platforms(platforms), fmi=fmi)
+                data = fmu_bytes(model, kind, _platforms(platforms))
             except BuildError as error:
-                if backend or native_only or kind == "python":
+                if backend or platforms or kind == "python":
                     raise
                 warnings.warn(f"no native FMU, since {error}", stacklevel=2)
             else:

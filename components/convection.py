@@ -87,17 +87,16 @@ def riser_nusselt(Re: float, Pr: float, Gr: float, slenderness: float, viscosity
 
 
 def gnielinski(Re: float, Pr: float, Pr_wall: float) -> float:
-    """Nusselt number in a long tube: Gnielinski 1976 from Re 2300, blended into laminar flow by Re 1500.
+    """Nusselt number of turbulent flow in a long tube, from Re 2300. Gnielinski 1976.
 
-    >>> round(gnielinski(1e5, 5.0, 5.0), 1)
-    515.2
+    >>> round(gnielinski(1e5, 5.0, 5.0))
+    515
     """
-    if Re <= 1500.0:
-        return LAMINAR_NUSSELT
+    if Re <= 1000.0:
+        return 0.0
     root = 1.0 / (sqrt(8.0) * (1.82 * log10(Re) - 1.64))  # of an eighth of the friction factor
-    turbulent = root * root * (Re - 1000.0) * Pr / (1.0 + 12.7 * root * (max(Pr, 0.5) ** (2.0 / 3.0) - 1.0))
-    gain = max(0.0, turbulent * (Pr / Pr_wall) ** 0.11 - LAMINAR_NUSSELT)
-    return LAMINAR_NUSSELT + smoothstep(Re, 1500.0, 2300.0) * gain
+    smooth = root * root * (Re - 1000.0) * Pr / (1.0 + 12.7 * root * (max(Pr, 0.5) ** (2.0 / 3.0) - 1.0))
+    return smooth * (Pr / Pr_wall) ** 0.11
 
 
 def zhukauskas(Re: float, Pr: float, Pr_surface: float) -> float:

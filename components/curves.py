@@ -7,6 +7,7 @@ from .numerics import clamp
 from .variable import ZERO_CELSIUS
 
 RUN_OUT = 50.0  # K over which a curve levels off beyond its data
+THIRD, SIXTH, SEVENTH = 1 / 3, 1 / 6, 1 / 7  # a product is quicker than a quotient
 
 
 class Curve(NamedTuple):
@@ -23,28 +24,32 @@ class Curve(NamedTuple):
     c3: float
     c4: float
     c5: float
+    c6: float
+    c7: float
 
     def at(self, T: float) -> float:
-        T_low, T_high, c0, c1, c2, c3, c4, c5 = self
+        T_low, T_high, c0, c1, c2, c3, c4, c5, c6, c7 = self
         edge = T_low if T < T_low else T_high if T > T_high else T  # noqa: SIM300
         t = (edge - ZERO_CELSIUS) * 0.01
-        value = c0 + t * (c1 + t * (c2 + t * (c3 + t * (c4 + t * c5))))
+        value = c0 + t * (c1 + t * (c2 + t * (c3 + t * (c4 + t * (c5 + t * (c6 + t * c7))))))
         if edge == T:
             return value
         return value + self.slope(edge) * run_out(T - edge)
 
     def slope(self, T: float) -> float:
         """The derivative at the temperature within the data that is nearest to `T`."""
-        T_low, T_high, _, c1, c2, c3, c4, c5 = self
+        T_low, T_high, _, c1, c2, c3, c4, c5, c6, c7 = self
         t = (clamp(T, T_low, T_high) - ZERO_CELSIUS) * 0.01
-        return 0.01 * (c1 + t * (2.0 * c2 + t * (3.0 * c3 + t * (4.0 * c4 + t * 5.0 * c5))))
+        high = 4.0 * c4 + t * (5.0 * c5 + t * (6.0 * c6 + t * 7.0 * c7))
+        return 0.01 * (c1 + t * (2.0 * c2 + t * (3.0 * c3 + t * high)))
 
     def integral(self, T: float) -> float:
         """An antiderivative of `at`."""
-        T_low, T_high, c0, c1, c2, c3, c4, c5 = self
+        T_low, T_high, c0, c1, c2, c3, c4, c5, c6, c7 = self
         edge = T_low if T < T_low else T_high if T > T_high else T  # noqa: SIM300
         t = (edge - ZERO_CELSIUS) * 0.01
-        total = 100.0 * t * (c0 + t * (c1 / 2 + t * (c2 / 3 + t * (c3 / 4 + t * (c4 / 5 + t * c5 / 6)))))
+        high = c4 * 0.2 + t * (c5 * SIXTH + t * (c6 * SEVENTH + t * c7 * 0.125))
+        total = 100.0 * t * (c0 + t * (c1 * 0.5 + t * (c2 * THIRD + t * (c3 * 0.25 + t * high))))
         if edge == T:
             return total
         beyond = T - edge
@@ -59,7 +64,7 @@ def run_out(distance: float) -> float:
 
 def constant(value: float) -> Curve:
     """A property that is the same at every temperature."""
-    return Curve(0.0, 1e9, value, 0.0, 0.0, 0.0, 0.0, 0.0)
+    return Curve(0.0, 1e9, value, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
 
 
 class Fit(NamedTuple):

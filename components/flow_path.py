@@ -10,7 +10,7 @@ from .status import Status
 from .variable import Tally
 
 MAX_CELLS = 200
-MAX_ITERATIONS = 400
+MAX_ITERATIONS = 4000  # a dozen are usual
 FIRST_SUBSTEP = 120.0  # s at most; each further substep is twice as long as the one before
 TYPICAL_LOSS = 5.0  # W/K per m2 or m, to judge whether a flow is low
 LOW_FLOW_NTU = 0.25
@@ -53,6 +53,7 @@ class FlowPath(Port):
     T_cell: list[float] = array(MAX_CELLS, T_ROOM)
     T_trial: list[float] = array(MAX_CELLS, T_ROOM)  # what `march` makes of T_cell, until `finish`
     T_fluid: float = T_ROOM  # of the cell solved last, and the first guess for the next
+    T_upstream: float = T_ROOM  # where the fluid enters that cell
     T_lowest: float = T_ROOM
     T_highest: float = T_ROOM
     heating: float = 0.0
@@ -161,6 +162,7 @@ class FlowPath(Port):
     ) -> Cell:
         """Iterate a stretch of `cells` cells and its surfaces until they agree, and record the result."""
         size = cells * self.cell_size
+        self.T_upstream = T_up
         cell = Cell(T_old, T_old, T_old, 0.0, 0.0)
         relaxation = 1.0
         last_move = 0.0

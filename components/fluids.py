@@ -125,8 +125,8 @@ def medium(
 
 
 def scaled(curve: Curve, f: float) -> Curve:
-    T_low, T_high, c0, c1, c2, c3, c4, c5 = curve
-    return Curve(T_low, T_high, f * c0, f * c1, f * c2, f * c3, f * c4, f * c5)
+    T_low, T_high, c0, c1, c2, c3, c4, c5, c6, c7 = curve
+    return Curve(T_low, T_high, f * c0, f * c1, f * c2, f * c3, f * c4, f * c5, f * c6, f * c7)
 
 
 def boiling_point(row: int, pressure: float) -> float:
@@ -152,7 +152,7 @@ def glycol_curve(which: int, quantity: int, fraction: float, T_freeze: float) ->
     c1 = glycol_coefficient(which, quantity, 1, fraction)
     c2 = glycol_coefficient(which, quantity, 2, fraction)
     c3 = glycol_coefficient(which, quantity, 3, fraction)
-    return Curve(T_freeze, ZERO_CELSIUS + 100.0, c0, c1, c2, c3, 0.0, 0.0)
+    return Curve(T_freeze, ZERO_CELSIUS + 100.0, c0, c1, c2, c3, 0.0, 0.0, 0.0, 0.0)
 
 
 def glycol_coefficient(which: int, quantity: int, order: int, fraction: float) -> float:

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 from .annulus import Annulus, gas_conductance, radiation_factor
 from .cell import Line
-from .convection import cylinder_coefficient, gnielinski, pressure_gradient
+from .convection import LAMINAR_NUSSELT, cylinder_coefficient, gnielinski, pressure_gradient
 from .declaration import celsius, output, parameter
 from .flow_path import FlowPath
-from .numerics import STEFAN_BOLTZMANN, clamp
+from .numerics import STEFAN_BOLTZMANN, clamp, smoothstep
 from .port import T_ROOM
 from .variable import ZERO_CELSIUS
 
@@ -122,12 +122,21 @@ class ReceiverTube(FlowPath):
         return clamp(self.emittance + t * (self.emittance_slope + t * self.emittance_curvature), 0.01, 1.0)
 
     def fluid_resistance(self, flow: float) -> float:
-        """From the wall to the fluid, in m K/W. A plug leaves an annular channel."""
+        """From the wall to the fluid, in m K/W. A plug leaves an annular channel.
+
+        Turbulence sets in between Re 1500 and 2300 where the fluid enters the cell. Judged at the cell's own
+        temperature, warming would thin the oil and so warm it more, and the balance would have several solutions.
+        """
         T = self.T_fluid
-        viscosity = self.loop.viscosity(T)
         conductivity = self.loop.conductivity(T)
-        Re = 4.0 * flow / (pi * (self.absorber_bore + self.plug_diameter) * viscosity)
-        nusselt = gnielinski(Re, self.loop.c_p(T) * viscosity / conductivity, self.loop.prandtl(self.T_bore))
+        Re_viscosity = 4.0 * flow / (pi * (self.absorber_bore + self.plug_diameter))
+        turbulence = smoothstep(Re_viscosity / self.loop.viscosity(self.T_upstream), 1500.0, 2300.0)
+        nusselt = LAMINAR_NUSSELT
+        if turbulence > 0.0:
+            viscosity = self.loop.viscosity(T)
+            Pr = self.loop.c_p(T) * viscosity / conductivity
+            turbulent = gnielinski(Re_viscosity / viscosity, Pr, self.loop.prandtl(self.T_bore))
+            nusselt += turbulence * max(0.0, turbulent - LAMINAR_NUSSELT)
         return (self.absorber_bore - self.plug_diameter) / (pi * self.absorber_bore * nusselt * conductivity)
 
     def wall_resistance(self) -> float:

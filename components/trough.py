@@ -162,12 +162,12 @@ class TroughReceiver(ReceiverTube):
         surplus = self.Q_u / rise - flow
         if surplus >= 0.0:
             return
-        slope = -1.0
+        guess = flow + surplus
         bracketed = False
         for _ in range(MAX_TRIALS):
             last_flow = flow
             last_surplus = surplus
-            flow = self.bracket.guess() if bracketed else max(least, flow - surplus / slope)
+            flow = self.bracket.guess() if bracketed else max(least, guess)
             self.march(flow, dt)
             if abs(self.T_out - T_target) < 10.0 * self.tolerance:
                 return
@@ -186,7 +186,8 @@ class TroughReceiver(ReceiverTube):
             elif flow == last_flow:
                 return
             else:
-                slope = min(-0.05, (surplus - last_surplus) / (flow - last_flow))
+                slope = (surplus - last_surplus) / (flow - last_flow)
+                guess = max(0.25 * flow, flow - surplus / slope) if slope < 0.0 else 0.25 * flow
         self.report(Status.NO_CONVERGENCE)
 
     def defocus(self, dt: float) -> None:

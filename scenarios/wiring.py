@@ -151,7 +151,7 @@ class Wiring:
             return
         inputs = member.of(Causality.INPUT)
         taken = {name for name in inputs if name in member.values or Pin(member.name, name) in links}
-        sources = {name: "weather" for name in ("T_a", "v_wind")}
+        sources = dict.fromkeys(("T_a", "v_wind"), "weather")
         if "I_T" not in taken:
             sources |= {name: own_surface(member.name) for name in SURFACE_UNITS}
         elif "theta" in inputs and "theta" not in taken:

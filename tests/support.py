@@ -1,10 +1,14 @@
 """Driving a built FMU from a test, and finding what a test needs from outside the project."""
 
 import io
+import json
 import os
+import subprocess
+import sys
 import tempfile
 import zipfile
 from functools import cache
+from importlib.util import find_spec
 from pathlib import Path
 
 import fmpy
@@ -103,3 +107,12 @@ def one_step(component, backend=FASTEST, /, dt=3600.0, **values):
     """The outputs of a fresh FMU after one step."""
     with Fmu(component, backend, **values) as fmu:
         return fmu.step(dt)
+
+
+def in_libcosim(folder, **job):
+    """The outputs of each step. `libcosim_host.py` names the job's keys."""
+    require(find_spec("libcosimpy"), "libcosimpy is not installed")
+    (folder / "job.json").write_text(json.dumps(job | {"result": str(folder / "result.json")}))
+    command = [sys.executable, "-m", "tests.libcosim_host", folder / "job.json"]
+    subprocess.run(command, cwd=ROOT, env=os.environ | {"TMPDIR": str(folder)}, check=True, timeout=600)
+    return json.loads((folder / "result.json").read_text())

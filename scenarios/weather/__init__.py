@@ -5,4 +5,12 @@ from .readers import read_weather
 from .record import Weather, WeatherOptions
 from .surfaces import SKY_MODELS, Surface, irradiance
 
-__all__ = ["SKY_MODELS", "Surface", "Weather", "WeatherOptions", "irradiance", "mains_temperature", "read_weather"]
+__all__ = [
+    "SKY_MODELS",
+    "Surface",
+    "Weather",
+    "WeatherOptions",
+    "irradiance",
+    "mains_temperature",
+    "read_weather",
+]

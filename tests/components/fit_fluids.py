@@ -54,13 +54,15 @@ def minimax(basis, y):
 
 
 def row(values):
-    return "(" + ", ".join(repr(float(f"{value:.7g}")) for value in values) + ")"
+    return (
+        "(" + ", ".join(repr(float(f"{value:.9g}") if abs(value) > 1e-13 else 0.0) for value in values) + ")"
+    )
 
 
 def pure(constant):
     name, low, high, state = PURE[constant]
     T = np.linspace(low + 1e-6, high - 1e-6, 200)
-    curves = fit(np.vander((T - C) / 100, 6, increasing=True), coolprop(name, T, state))
+    curves = fit(np.vander((T - C) / 100, 8, increasing=True), coolprop(name, T, state))
     return [f"{constant} = Fit(", *(f"    Curve{row([low, high, *curve])}," for curve in curves), ")"]
 
 
@@ -89,7 +91,7 @@ def boiling(constant):
 
 def module():
     lines = [f'"""Property fits to CoolProp {coolprop_version}. `make fluids` writes this file."""', ""]
-    lines += ["from .curves import Curve, Fit", ""]
+    lines += ["from .curves import Curve, Fit", "", "# fmt: off"]
     for constant in PURE:
         lines += pure(constant)
     lines += [

@@ -1,0 +1,41 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN = $(VENV)/bin
+
+.PHONY: demo install test lint docs fluids
+
+demo: install
+	$(BIN)/solarfmu run domestic
+
+install: $(VENV)/.core
+
+test: $(VENV)/.test
+	$(BIN)/python -m pytest -n auto $(ARGS)
+
+# mypy cannot follow an editable install's folder mapping, so it checks a plain copy.
+lint: $(VENV)/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	rm -rf build
+	$(BIN)/python -m pip install --quiet --no-deps --target build/typed .
+	cd build/typed && $(abspath $(BIN))/mypy --config-file ../../pyproject.toml -p solarfmu
+	$(BIN)/mypy --follow-imports=silent --ignore-missing-imports build_fmu.py
+
+docs: $(VENV)/.dev
+	$(BIN)/python -m tests.app.variables_page
+	$(BIN)/python -m tests.validation.page
+
+fluids: $(VENV)/.test
+	$(BIN)/python -m tests.components.fit_fluids
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "solarfmu needs Python 3.11 or later: make PYTHON=python3.11")'
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.core: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	@touch $@
+
+$(VENV)/.test $(VENV)/.dev: $(VENV)/.%: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable '.[$*]'
+	@touch $@ $(VENV)/.core $(VENV)/.test

@@ -1,0 +1,57 @@
+"""Seeded random values for a component's variables."""
+
+import math
+
+from solarfmu.components.declaration import conflicts, variables
+from solarfmu.components.variable import Causality
+
+# What a plant meets, where that is narrower than what an input accepts.
+USUAL = {
+    "I_T": (0, 1100),
+    "I_d": (0, 100),
+    "I_g": (0, 30),
+    "T_a": (250, 320),
+    "T_room": (280, 300),
+    "T_in": (280, 420),
+    "m_dot": (0, 2),
+    "m_dot_in": (0, 0.1),
+    "v_wind": (0, 15),
+    "theta": (0, 1.7),
+    "m_dot_load": (0, 0.05),
+    "Q_load": (0, 3000),
+    **dict.fromkeys(["T_sensor", "T_tank", "T_set", "T_backup"], (300, 370)),
+    "T_mains": (275, 300),
+}
+
+
+def draw(rng, variable, low, high):
+    """Anywhere in the range: at its ends, evenly, or evenly in the logarithm."""
+    if variable.kind is bool:
+        return rng.random() < 0.5
+    if variable.choices:
+        return rng.choice(list(variable.choices.values()))
+    way = rng.random()
+    if way < 0.15:
+        value = rng.choice([low, high])
+    elif way < 0.6 and low >= 0:
+        value = math.exp(rng.uniform(math.log(max(low, high * 1e-9)), math.log(high)))
+    else:
+        value = rng.uniform(low, high)
+    value = min(max(value, low), high)
+    return round(value) if variable.kind is int else float(value)
+
+
+def inputs(rng, component, usual=False):
+    declared = [v for v in variables(component).values() if v.causality is Causality.INPUT]
+    limits = USUAL if usual else {}
+    return {v.name: draw(rng, v, *limits.get(v.name, (v.low, v.high))) for v in declared}
+
+
+def parameters(rng, component, share=0.25, keep=("tolerance",)):
+    """A consistent set in which about `share` of the parameters leave their start values."""
+    declared = [v for v in variables(component).values() if v.causality is Causality.PARAMETER]
+    while True:
+        chosen = [v for v in declared if rng.random() < share and v.name.rpartition(".")[2] not in keep]
+        values = {v.name: draw(rng, v, v.low, v.high) for v in chosen}
+        if not list(conflicts(component, values)):
+            return values

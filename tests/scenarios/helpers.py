@@ -1,0 +1,22 @@
+from functools import cache
+
+import solarfmu
+from solarfmu.scenarios.scenario import EXAMPLES
+
+SUMMER_WEEK = {"simulation.start": "06-10", "simulation.days": 7}
+
+
+@cache
+def year(example, backend="auto"):
+    return solarfmu.run(example, backend=backend)
+
+
+def edited(folder, example, *replacements, add=""):
+    """A copy of an example with each (old, new) pair replaced, and text added at its end."""
+    text = EXAMPLES[example].read_text()
+    for old, new in replacements:
+        assert old in text
+        text = text.replace(old, new)
+    path = folder / "plant.toml"
+    path.write_text(text + add, encoding="utf-8")
+    return path
