@@ -84,7 +84,7 @@ def test_a_preset_and_values_become_start_values(backend, tmp_path):
     path = str(tmp_path / "dist" / backend / "RatedCollector.fmu")
     starts = {variable.name: variable.start for variable in fmpy.read_model_description(path).modelVariables}
     assert (starts["a1"], starts["T_in"]) == ("2.067", "323.15")
-    assert fmpy.simulate_fmu(path, stop_time=60, output=["a1", "T_out"])[-1].tolist() == (60, 2.067, 323.15)
+    assert fmpy.simulate_fmu(path, stop_time=60, output=["T_out", "a1"])[-1].tolist() == (60, 323.15, 2.067)
 
 
 def test_build_fmu_py_builds_every_component(tmp_path):

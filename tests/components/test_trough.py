@@ -3,6 +3,7 @@ import math
 import numpy as np
 import pytest
 from CoolProp.CoolProp import PropsSI
+from fluids import one_phase_dP
 from ht import Nu_cylinder_Zukauskas, Nu_horizontal_cylinder_Churchill_Chu, turbulent_Gnielinski
 from scipy.integrate import solve_ivp
 from scipy.optimize import fsolve
@@ -167,8 +168,6 @@ def test_freeze_protection_makes_up_exactly_the_loss_at_its_temperature(mass):
 
 
 def test_pressure_drop_is_darcy_weisbach():
-    from fluids import one_phase_dP
-
     density, viscosity = (PropsSI(key, "T", 300, "P", 2e6, "INCOMP::S800") for key in "DV")
     out = one_step(TroughReceiver, m_dot=24, loops=3, T_in=300, T_a=300)
     assert out["dp"] == pytest.approx(one_phase_dP(8, density, viscosity, D2, 4.5e-5, 50), rel=0.02)

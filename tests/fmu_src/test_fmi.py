@@ -1,0 +1,192 @@
+"""What FMI 2.0 asks of an FMU, on both back ends."""
+
+import ctypes
+import io
+import math
+import random
+import zipfile
+from pathlib import Path
+
+import pytest
+from fmpy.fmi1 import FMICallException
+from fmpy.validation import validate_fmu
+
+from solarfmu.components import COMPONENTS, PRESETS, FlatPlateCollector, MixedTank, Pipe
+from solarfmu.fmu_src.builder import fmu_bytes
+from solarfmu.fmu_src.model import Model
+from tests import sampling
+from tests.support import Fmu, unpacked
+
+each_component = pytest.mark.parametrize("component", COMPONENTS.values(), ids=COMPONENTS)
+DESIGNS = {name: (component, {}) for name, component in COMPONENTS.items()}
+DESIGNS |= {name: (preset.component, preset.values) for name, preset in PRESETS.items()}
+
+
+@each_component
+def test_it_validates_and_its_start_values_are_the_codes(component, backend, tmp_path):
+    (tmp_path / "x.fmu").write_bytes(data := fmu_bytes(Model(component), backend))
+    assert validate_fmu(str(tmp_path / "x.fmu")) == []
+    page = zipfile.ZipFile(io.BytesIO(data)).read("documentation/index.html").decode()
+    with Fmu(component, backend) as fmu:
+        for name, variable in fmu.variables.items():
+            assert f"<td>{name}</td>" in page
+            assert variable.description
+            assert (variable.start is None) == (variable.causality == "output")
+            if variable.start:
+                assert fmu[name] == float({"true": 1, "false": 0}.get(variable.start, variable.start))
+
+
+def test_units_limits_and_structure_are_declared(backend):
+    description = unpacked(MixedTank, backend)[1]
+    variables = {variable.name: variable for variable in description.modelVariables}
+    units = {unit.name: unit for unit in description.unitDefinitions}
+    assert [(d.name, d.factor, d.offset) for d in units["K"].displayUnits] == [("degC", 1, -273.15)]
+    assert (units["W/K"].baseUnit.kg, units["W/K"].baseUnit.m, units["W/K"].baseUnit.s, units["W/K"].baseUnit.K) == (1, 2, -3, -1)
+    assert (variables["T_in"].displayUnit, variables["m_dot"].min) == ("degC", "0.0")
+    assert (variables["deadband"].relativeQuantity, variables["deadband"].displayUnit) in [("true", None), (True, None)]
+    outputs = [variable for variable in variables.values() if variable.causality == "output"]
+    assert [unknown.variable for unknown in description.initialUnknowns] == outputs
+
+
+@pytest.mark.parametrize(("component", "values"), DESIGNS.values(), ids=DESIGNS)
+def test_both_back_ends_agree_on_random_inputs(component, values, native):
+    rng = random.Random(3)
+    with Fmu(component, "python", **values) as python, Fmu(component, "native", **values) as compiled:
+        for _ in range(40):
+            dt, inputs = rng.choice([1, 60, 3600]), sampling.inputs(rng, component, usual=True)
+            expected = python.step(dt, **inputs)
+            for name, value in compiled.step(dt, **inputs).items():
+                assert abs(value - expected[name]) <= 1e-9 * float(python.variables[name].nominal or 1)
+        assert python.messages == compiled.messages
+
+
+@each_component
+def test_a_step_repeats_bit_for_bit_after_a_roll_back_a_round_trip_or_a_reset(component, backend):
+    rng = random.Random(5)
+    first, second, detour = (sampling.inputs(rng, component, usual=True) for _ in range(3))
+    with Fmu(component, backend) as fmu, Fmu(component, backend) as other:
+        fmu.step(600, **first)
+        state = fmu.slave.getFMUstate()
+        expected = fmu.step(600, **second)
+        for _ in range(2):
+            fmu.step(3600, **detour)
+            fmu.slave.setFMUstate(state)
+            assert fmu.step(600, **second) == expected
+        other.slave.setFMUstate(other.slave.deSerializeFMUstate(fmu.slave.serializeFMUstate(state)))
+        assert other.step(600, **second) == expected
+        fmu.restart()
+        fmu.step(600, **first)
+        assert fmu.step(600, **second) == expected
+
+
+def saved(fmu):
+    return fmu.slave.serializeFMUstate(fmu.slave.getFMUstate())
+
+
+@each_component
+def test_both_back_ends_serialize_the_same_bytes(component, native):
+    with Fmu(component, "python") as python, Fmu(component, "native") as compiled:
+        assert saved(python) == saved(compiled)
+
+
+@each_component
+def test_a_state_in_format_version_1_still_opens(component, backend):
+    """If this fails, a field was added, renamed or removed: migrate old states, and keep these files."""
+    data = (Path(__file__).parent / "states_v1" / f"{component.__name__}.txt").read_bytes().replace(b"\r", b"")
+    with Fmu(component, backend) as fmu:
+        fmu.slave.setFMUstate(fmu.slave.deSerializeFMUstate(data))
+        assert saved(fmu) == data
+        assert fmu.step(60)["status"] < 100
+
+
+def refusal(fmu, action):
+    """The first message of an action that must fail, at the latest in the step after it."""
+    fmu.messages.clear()
+    with pytest.raises(FMICallException):
+        action()
+        fmu.slave.doStep(0, 1)
+    return fmu.messages[0]
+
+
+@pytest.mark.parametrize("damage", ["truncated", "flipped", "version", "foreign"])
+def test_a_damaged_or_foreign_state_is_refused(damage, backend):
+    with Fmu(MixedTank, backend) as tank, Fmu(Pipe, backend) as pipe:
+        data = saved(tank)
+        bad = {
+            "truncated": data[:-30],
+            "flipped": data.replace(b"\nT_in=4", b"\nT_in=5"),
+            "version": data.replace(b"state 1", b"state 2"),
+            "foreign": saved(pipe),
+        }[damage]
+        assert "damaged" in refusal(tank, lambda: tank.slave.setFMUstate(tank.slave.deSerializeFMUstate(bad)))
+
+
+@pytest.mark.parametrize(
+    ("values", "message"),
+    [
+        ({"T_in": math.nan}, "T_in = nan K: must be from 173.15 to 1073.15 K"),
+        ({"m_dot": -0.1}, "m_dot = -0.1 kg/s: must be from 0 to 100000 kg/s"),
+        ({"I_T": math.inf}, "I_T = inf W/m2: must be from 0 to 2000 W/m2"),
+        ({"T_a": 20}, "T_a = 20 K: must be from 173.15 to 373.15 K"),
+        ({"area": 3}, "area is a fixed parameter: set it before initialization ends"),
+        ({"T_out": 300}, "T_out is an output, and cannot be set"),
+    ],
+)
+def test_a_bad_input_is_named_and_the_instance_recovers(values, message, backend):
+    with Fmu(FlatPlateCollector, backend, I_T=800, m_dot=0.04) as fmu:
+        state = fmu.slave.getFMUstate()
+        expected = fmu.step(60)
+        assert refusal(fmu, lambda: fmu.set(**values)) == message
+        with pytest.raises(FMICallException):
+            fmu.step(60)
+        fmu.slave.setFMUstate(state)
+        assert fmu.step(60) == expected
+        refusal(fmu, lambda: fmu.set(**values))
+        fmu.restart(I_T=800, m_dot=0.04)
+        assert fmu.step(60) == expected
+
+
+@pytest.mark.parametrize(
+    ("values", "message"),
+    [
+        ({"area": 0}, "area = 0 m2: must be from 0.01 to 100000 m2"),
+        ({"absorptance": 95}, "absorptance = 95: must be from 0 to 1"),
+        ({"covers": 4}, "covers = 4: must be from 1 to 3"),
+        ({"sky": 0}, "sky = 0: must be one of 1 (swinbank), 2 (ambient)"),
+        ({"tube_bore": 0.02}, "tube_bore = 0.02 m: must be at most tube_diameter = 0.01 m"),
+    ],
+)
+def test_a_bad_parameter_is_named(values, message, backend):
+    with Fmu(FlatPlateCollector, backend, start=False) as fmu:
+        assert refusal(fmu, lambda: fmu.start(**values)) == message
+
+
+def test_calls_out_of_turn_are_refused(backend):
+    with Fmu(MixedTank, backend, start=False) as fmu:
+        assert refusal(fmu, lambda: None) == "fmi2DoStep is not allowed in this state"
+        for action in (fmu.slave.terminate, fmu.slave.enterInitializationMode):
+            fmu.restart()
+            assert "is not allowed in this state" in refusal(fmu, action)
+        for dt in (0, -1, math.nan):
+            fmu.restart()
+            assert "must be above 0 s" in refusal(fmu, lambda dt=dt: fmu.slave.doStep(0, dt))
+        fmu.restart()
+        assert "value reference 999" in refusal(fmu, lambda: fmu.slave.getReal([999]))
+
+
+def test_during_initialization_outputs_follow_what_was_set(backend):
+    with Fmu(MixedTank, backend, start=False) as fmu:
+        fmu.slave.enterInitializationMode()
+        for T in (300, 310):
+            fmu.set(T_start=T)
+            assert fmu["T_out"] == T
+
+
+def test_a_native_fmu_reuses_a_given_state_and_nulls_a_freed_one(native):
+    with Fmu(MixedTank, native) as fmu:
+        state = fmu.slave.getFMUstate()
+        address = state.value
+        fmu.slave.fmi2GetFMUstate(fmu.slave.component, ctypes.byref(state))
+        assert state.value == address
+        fmu.slave.freeFMUstate(state)
+        assert state.value is None
