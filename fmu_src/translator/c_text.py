@@ -31,7 +31,9 @@ _RESERVED_FORMS = re.compile(
 def identifier(name: str) -> str:
     """The Python name, unless C or its headers have a use for it."""
     name = "".join(letter if letter.isascii() else f"u{ord(letter):04x}" for letter in name)
-    return name + "_" if name in _RESERVED or _RESERVED_FORMS.fullmatch(name) else name
+    stem = name.rstrip("_")  # `char` becomes `char_`, so `char_` must move on too
+    taken = stem in _RESERVED or _RESERVED_FORMS.fullmatch(name) or _RESERVED_FORMS.fullmatch(stem)
+    return name + "_" if taken else name
 
 
 def number(value: float) -> str:

@@ -117,6 +117,8 @@ def _global(node: ast.expr, value: Any, scope: Scope) -> Code:
     if code is None:
         remedy = "a constant is a number, a NamedTuple or a tuple of like items; keep what changes in a field"
         scope.refuse(node, f"{name} is a {type(value).__name__}", remedy)
+    if code.text in scope.function.__code__.co_varnames:
+        scope.refuse(node, f"in C, the variable {code.text} would hide {name}", "rename the variable")
     return code
 
 
@@ -168,13 +170,18 @@ def item(array: Code, index: str) -> Code:
     return _place(f"{array.within(Binding.ATOM)}[{index}]", array.type.item, False)
 
 
+def _has_64_bits(code: Code) -> bool:
+    """C gives only 32 to literals, to truth values and to choices between them."""
+    computed = code.binding in (Binding.ATOM, Binding.PRODUCT, Binding.SUM)
+    return code.type == INT and code.constant is None and computed
+
+
 def binary(node: ast.AST, op: ast.operator, left: Code, right: Code, scope: Scope) -> Code:
     type_ = widest(left, right)
     if type(op) in PLAIN:
         symbol, binding = PLAIN[type(op)]
-        # Two literals would be multiplied in C's 32 bits.
-        both_known = type_ == INT and left.constant is not None and right.constant is not None
-        first = f"(int64_t){left.within(Binding.UNARY)}" if both_known else left.within(binding)
+        narrow = type_ == INT and not _has_64_bits(left) and not _has_64_bits(right)
+        first = f"(int64_t){left.within(Binding.UNARY)}" if narrow else left.within(binding)
         return Code(f"{first} {symbol} {right.within(binding + 1)}", type_, binding)
     if isinstance(op, ast.Div):
         if not right.constant:

@@ -128,6 +128,8 @@ class Program:
                 for name, member in type_.members.items()
             ]
         elif isinstance(type_, Array) and isinstance(value, list | tuple) and len(value) == type_.length:
+            if by_pointer(type_.item) and len({id(part) for part in value}) < len(value):
+                raise SubsetError(f"{path} holds one object several times; make a new one for each item")
             parts = [self.initializer(part, type_.item, path) for part in value]
         elif isinstance(value, int | float) and (
             fits(literal(value).type, type_) or (type_ in NUMBERS and not value)

@@ -216,10 +216,13 @@ class Body:
     def for_loop(self, node: ast.For, name: str) -> list[str]:
         scope = self.scope
         lines: list[str] = []
-        before = scope.assigned - {name}  # C's counter ends one further on than Python's
+        before = set(scope.assigned)
         first: list[str] = []
         if isinstance(node.iter, ast.Call) and scope.lookup(node.iter.func) is range:
-            head = self.range_head(node.iter, name, lines)
+            # C's counter ends one further on than Python's, so a name that outlives the loop gets a copy.
+            outlives = name in before
+            head, counter = self.range_head(node.iter, "_" if outlives else name, lines)
+            first = self.store(node.target, Code(counter, INT)) if outlives else []
         else:
             items = self.sequence(node.iter, lines)
             assert isinstance(items.type, Array)
@@ -231,7 +234,8 @@ class Body:
         self.counters = [counter for counter in self.counters if counter != name]
         return [*lines, f"for ({head}) {{", *indent(first + body), "}"]
 
-    def range_head(self, call: ast.Call, name: str, lines: list[str]) -> str:
+    def range_head(self, call: ast.Call, name: str, lines: list[str]) -> tuple[str, str]:
+        """What stands in the brackets of C's `for`, and its counter."""
         scope = self.scope
         bounds = [numeric(argument, scope) for argument in call.args]
         for bound in bounds:
@@ -249,7 +253,8 @@ class Body:
             converted(call, Code("", scope.types[name]), INT, f"the counter {name}", scope)
             scope.read.add(name)
         advance = f"{counter}++" if step.constant == 1 else f"{counter} += {step.text}"
-        return f"{opening}; {counter} {'>' if (step.constant or 0) < 0 else '<'} {stop.text}; {advance}"
+        comparison = ">" if (step.constant or 0) < 0 else "<"
+        return f"{opening}; {counter} {comparison} {stop.text}; {advance}", counter
 
     def sequence(self, node: ast.expr, lines: list[str]) -> Code:
         if isinstance(node, ast.Tuple) and node.elts:
