@@ -140,11 +140,7 @@ def read_weather(source: str | Path | pd.DataFrame, **options: Any) -> Weather:
 def _read(
     scenario: str | Path, weather: WeatherSource | None, step: float | str | None, settings: Settings
 ) -> Scenario:
-    given = {
-        key: value
-        for key, value in (("weather.file", weather), ("simulation.step", step))
-        if value is not None
-    }
+    given = {key: value for key, value in (("weather.file", weather), ("simulation.step", step)) if value is not None}
     return read_scenario(scenario, {**(settings or {}), **given})
 
 
@@ -178,6 +174,4 @@ def _make_folder(folder: Path) -> None:
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
-        raise InputError(
-            f"{folder}: cannot be a folder for the results ({error.strerror}); choose another"
-        ) from None
+        raise InputError(f"{folder}: cannot be a folder for the results ({error.strerror}); choose another") from None

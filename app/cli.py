@@ -25,6 +25,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     previous = signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that a kill tidies up too
     try:
         with warnings.catch_warnings():
+            warnings.simplefilter("ignore", DeprecationWarning)  # between our dependencies; no user can act on it
             warnings.showwarning = lambda message, *_, **__: print(f"warning: {message}", file=sys.stderr)
             options.command(options)
             sys.stdout.flush()
@@ -61,15 +62,11 @@ def _parser(chosen: str) -> argparse.ArgumentParser:
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
 
     def command(function: Any) -> argparse.ArgumentParser:
-        sub = commands.add_parser(
-            function.__name__.lstrip("_"), help=function.__doc__, description=function.__doc__
-        )
+        sub = commands.add_parser(function.__name__.lstrip("_"), help=function.__doc__, description=function.__doc__)
         sub.set_defaults(command=function)
         return sub
 
-    run, build, weather, describe, new, export = map(
-        command, (_run, _build, _weather, _describe, _new, _export)
-    )
+    run, build, weather, describe, new, export = map(command, (_run, _build, _weather, _describe, _new, _export))
     for sub in (run, export):
         sub.add_argument("scenario", metavar="SCENARIO", help=f"a TOML file, or an example: {EXAMPLE_HELP}")
         sub.add_argument("--weather", metavar="FILE", help="use this weather instead of the scenario's")
@@ -81,22 +78,14 @@ def _parser(chosen: str) -> argparse.ArgumentParser:
         default="auto",
         help="kind of FMU (default: native if it can be built)",
     )
-    run.add_argument(
-        "--out", metavar="DIR", default="results", help="folder for the results (default: results)"
-    )
-    export.add_argument(
-        "-o", "--out", metavar="FILE", required=True, help="the package to write, such as plant.ssp"
-    )
+    run.add_argument("--out", metavar="DIR", default="results", help="folder for the results (default: results)")
+    export.add_argument("-o", "--out", metavar="FILE", required=True, help="the package to write, such as plant.ssp")
 
-    build.add_argument(
-        "components", metavar="COMPONENT | FILE.py", nargs="*", help="default: all built-in components"
-    )
+    build.add_argument("components", metavar="COMPONENT | FILE.py", nargs="*", help="default: all built-in components")
     build.add_argument("--backend", choices=["python", "native"], help="default: each that can be built")
     build.add_argument("--preset", metavar="NAME", help="start from this preset's values")
     _add_set(build, "PARAM=VALUE", "a start value, such as tilt=30")
-    build.add_argument(
-        "--out", metavar="DIR", default="dist", help="write DIR/BACKEND/COMPONENT.fmu (default: dist)"
-    )
+    build.add_argument("--out", metavar="DIR", default="dist", help="write DIR/BACKEND/COMPONENT.fmu (default: dist)")
     for sub in (build, export):
         sub.add_argument(
             "--platform",
@@ -149,9 +138,7 @@ def _add_weather_options(parser: argparse.ArgumentParser) -> None:
 
 
 def _weather_options(options: argparse.Namespace) -> dict[str, str]:
-    return {
-        key: value for key, value in vars(options).items() if key.startswith("weather.") and value is not None
-    }
+    return {key: value for key, value in vars(options).items() if key.startswith("weather.") and value is not None}
 
 
 def _scenario_arguments(options: argparse.Namespace) -> dict[str, Any]:
@@ -219,8 +206,4 @@ def _new(options: argparse.Namespace) -> None:
 
 def _export(options: argparse.Namespace) -> None:
     """write a scenario as an SSP package for other tools"""
-    print(
-        solarfmu.export(
-            options.scenario, options.out, platforms=options.platform, **_scenario_arguments(options)
-        )
-    )
+    print(solarfmu.export(options.scenario, options.out, platforms=options.platform, **_scenario_arguments(options)))

@@ -48,9 +48,7 @@ def _console(stderr: bool = False) -> Console:
 def _table(*headers: str, justify: Any = "left") -> Table:
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, show_header=any(headers))
     for position, header in enumerate(headers):
-        table.add_column(
-            header, justify=justify if position else "left", no_wrap=not position, overflow="fold"
-        )
+        table.add_column(header, justify=justify if position else "left", no_wrap=not position, overflow="fold")
     return table
 
 

@@ -23,9 +23,7 @@ def radiation_factor(D_3: float, D_4: float, emittance_3: float, emittance_4: fl
     return STEFAN_BOLTZMANN * pi * D_3 / (1.0 / emittance_3 + (1.0 - emittance_4) * D_3 / (emittance_4 * D_4))
 
 
-def gas_conductance(
-    annulus: Annulus, pressure: float, T_3: float, T_4: float, D_3: float, D_4: float
-) -> float:
+def gas_conductance(annulus: Annulus, pressure: float, T_3: float, T_4: float, D_3: float, D_4: float) -> float:
     """What the gas carries, in W/(m K): conduction or natural convection, whichever is larger.
 
     Conduction fades once the mean free path nears the gap (Ratzel, Hickox and Gartling 1979). The molecular

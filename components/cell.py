@@ -21,9 +21,7 @@ class Cell(NamedTuple):
     heating: float  # W that were needed to end at the floor temperature
 
 
-def solve_cell(
-    gain: Line, rate: float, T_up: float, capacity: float, T_old: float, dt: float, T_floor: float
-) -> Cell:
+def solve_cell(gain: Line, rate: float, T_up: float, capacity: float, T_old: float, dt: float, T_floor: float) -> Cell:
     """Advance a cell with `rate` = m c_p in W/K and `capacity` in J/K, fed at `T_up`.
 
     The cell's state is its outlet temperature T, and the gain acts at T + weight (T_up - T). The weight is
@@ -56,6 +54,4 @@ def solve_cell(
     offset = T_old - T_steady
     T_out = T_steady + offset * mean_left
     T_fluid = T_out + weight * (T_up - T_out)
-    return Cell(
-        T_out, T_steady + offset * left, T_fluid, -conductance * offset * mean_left, conductance * lift
-    )
+    return Cell(T_out, T_steady + offset * left, T_fluid, -conductance * offset * mean_left, conductance * lift)

@@ -41,9 +41,7 @@ class DifferentialController(Component):
     flow: float = parameter(0.1, "kg/s", "Flow while the pump runs", 1e-6, 1e5)
     pump_power: float = parameter(45.0, "W", "Electric power while the pump runs", 0.0, 1e8)
     dT_start: float = parameter(7.0, "K", "Difference that starts the pump", 0.1, 100.0, difference=True)
-    dT_stop: float = parameter(
-        2.0, "K", "Difference that stops it", 0.1, 100.0, difference=True, up_to="dT_start"
-    )
+    dT_stop: float = parameter(2.0, "K", "Difference that stops it", 0.1, 100.0, difference=True, up_to="dT_start")
     T_tank_max: float = parameter(celsius(90.0), "K", "Tank temperature that stops it", T_LOWEST, T_HIGHEST)
     dT_reset: float = parameter(
         2.0, "K", "How far the tank must then cool before a restart", 0.1, 100.0, difference=True

@@ -154,9 +154,7 @@ def churchill_friction(Re: float, relative_roughness: float) -> float:
     return 8.0 * ((8.0 / Re) ** 12 + (a + b) ** -1.5) ** (1.0 / 12.0)
 
 
-def pressure_gradient(
-    fluid: Medium, T: float, flow: float, diameter: float, core: float, roughness: float
-) -> float:
+def pressure_gradient(fluid: Medium, T: float, flow: float, diameter: float, core: float, roughness: float) -> float:
     """Friction in Pa/m for `flow` kg/s in a tube, round a core of diameter `core` if that is not 0."""
     if flow == 0.0:
         return 0.0

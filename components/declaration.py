@@ -1,6 +1,6 @@
 """How a component declares its variables, and how the declaration is read back."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, fields, replace
 from enum import Enum
 from functools import cache
@@ -12,7 +12,13 @@ from .status import Status
 from .variable import ZERO_CELSIUS, Causality, Tally, Value, Variable
 
 V = TypeVar("V", bound=Value)
+F = TypeVar("F", bound=Callable[..., Any])
 C = TypeVar("C", bound="Component")
+
+
+def per_class(function: F) -> F:
+    """`functools.cache`, whose own annotations do not accept a class as the key."""
+    return cast(F, cache(function))
 
 
 def celsius(degrees: float) -> float:
@@ -66,7 +72,7 @@ def part(component: type[C], hide: tuple[str, ...] = (), **starts: Value) -> C:
 
 
 def _field(variable: Variable, start: V) -> V:
-    return cast(V, field(default=start, metadata={"variable": variable}))
+    return field(default=start, metadata={"variable": variable})
 
 
 class Mount(Enum):
@@ -103,7 +109,7 @@ class Component:
         return 0.0
 
 
-@cache
+@per_class
 def variables(component: type[Component]) -> dict[str, Variable]:
     """A component's declared variables by name: inputs, outputs, then parameters."""
     hints = get_type_hints(component)

@@ -44,7 +44,8 @@ class FlatPlateCollector(PanelArray):
     the step.
 
     Wire theta, I_d and I_g. Without them all sunlight counts as a beam at normal incidence, which
-    overstates a year's absorbed sun by about 13%.
+    overstates a year's absorbed sun by about 5% for the default plate in a temperate climate, and
+    by more under more glass.
     """
 
     tau_alpha: float = output("", "Share of I_T that the plate absorbs; 0 with no sun")
@@ -78,9 +79,7 @@ class FlatPlateCollector(PanelArray):
     tube_spacing: float = parameter(0.12, "m", "Distance between the centres of two tubes", 0.003, 1.0)
     tube_diameter: float = parameter(0.01, "m", "Outer diameter of a tube", 0.002, 0.1, up_to="tube_spacing")
     tube_bore: float = parameter(0.009, "m", "Inner diameter of a tube", 0.001, 0.1, up_to="tube_diameter")
-    bond_conductance: float = parameter(
-        400.0, "W/(m.K)", "Conductance from plate to tube, per length", 0.1, 1e9
-    )
+    bond_conductance: float = parameter(400.0, "W/(m.K)", "Conductance from plate to tube, per length", 0.1, 1e9)
     tube_coefficient: float = parameter(0.0, "W/(m2.K)", "A given h_fi, or 0 to compute it", 0.0, 1e7)
     insulation_conductivity: float = parameter(0.04, "W/(m.K)", "Conductivity of the insulation", 0.0, 2.0)
     back_thickness: float = parameter(0.05, "m", "Thickness of the back insulation", 0.001, 1.0)
@@ -88,13 +87,9 @@ class FlatPlateCollector(PanelArray):
     edge_height: float = parameter(0.08, "m", "Height of a panel's edge; 0 for no edge loss", 0.0, 0.5)
     top_loss: TopLoss = parameter(TopLoss.NETWORK, "", "How U_t is found; Klein's ignores `sky`")
     wind: Wind = parameter(Wind.WATMUFF, "", "How h_w is found")
-    wind_coefficient: float = parameter(
-        10.0, "W/(m2.K)", "A given h_w", 0.5, 500.0, only_if=("wind", (Wind.GIVEN,))
-    )
+    wind_coefficient: float = parameter(10.0, "W/(m2.K)", "A given h_w", 0.5, 500.0, only_if=("wind", (Wind.GIVEN,)))
     sky: Sky = parameter(Sky.SWINBANK, "", "How the sky's temperature is found")
-    heat_capacity: float = parameter(
-        0.0, "J/(m2.K)", "Thermal mass, fluid included; 0 for a steady model", 0.0, 1e6
-    )
+    heat_capacity: float = parameter(0.0, "J/(m2.K)", "Thermal mass, fluid included; 0 for a steady model", 0.0, 1e6)
 
     glazing: Glazing = field(default_factory=Glazing)
     local: Coefficients = Coefficients(1.0, 1.0, 1.0, 0.0, 1.0, 1.0, 1.0)

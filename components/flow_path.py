@@ -25,9 +25,7 @@ class FlowPath(Port):
     """
 
     v_wind: float = input_(1.0, "m/s", "Wind speed", 0.0, 100.0)
-    theta: float = input_(
-        0.0, "rad", "Incidence angle of the beam; 90 degrees or more shuts it out", 0.0, 3.15
-    )
+    theta: float = input_(0.0, "rad", "Incidence angle of the beam; 90 degrees or more shuts it out", 0.0, 3.15)
     theta_row: float = input_(
         0.0, "rad", "Sun's angle from the zenith, seen along the rows; positive in front", -3.15, 3.15
     )
@@ -100,10 +98,7 @@ class FlowPath(Port):
         flow = m_dot / self.paths
         T = self.T_in
         for unit in range(self.units):
-            if self.capacity > 0.0:
-                T = self.pass_dynamic(unit * self.cells, T, flow, dt)
-            else:
-                T = self.pass_steady(T, flow)
+            T = self.pass_dynamic(unit * self.cells, T, flow, dt) if self.capacity > 0.0 else self.pass_steady(T, flow)
         self.m_dot_out = m_dot
         self.T_sensor = T
         self.T_out = T if m_dot > 0.0 else self.T_in
@@ -157,9 +152,7 @@ class FlowPath(Port):
             length *= 2.0
         return self.loop.temperature(enthalpy, T)
 
-    def balance(
-        self, cells: float, T_up: float, flow: float, T_old: float, dt: float, time_share: float
-    ) -> Cell:
+    def balance(self, cells: float, T_up: float, flow: float, T_old: float, dt: float, time_share: float) -> Cell:
         """Iterate a stretch of `cells` cells and its surfaces until they agree, and record the result."""
         size = cells * self.cell_size
         self.T_upstream = T_up

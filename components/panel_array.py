@@ -69,8 +69,6 @@ class PanelArray(FlowPath):
         beam = max(0.0, self.I_T - diffuse)
         self.shaded = 0.0
         if self.rows > 1:
-            self.shaded = 1.0 - sunlit_share(
-                self.rows, self.row_pitch, self.length, self.tilt, self.theta_row
-            )
+            self.shaded = 1.0 - sunlit_share(self.rows, self.row_pitch, self.length, self.tilt, self.theta_row)
             sky *= sky_share(self.rows, self.row_pitch, self.length, self.tilt)
         return Sunlight(beam * (1.0 - self.shaded), sky, ground)

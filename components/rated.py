@@ -44,7 +44,8 @@ class RatedCollector(PanelArray):
     ISO 9806:2013 and later, the aperture on older ones. The rating holds the test's wind, so v_wind is unused.
 
     Wire theta, I_d and I_g. Without them all sunlight counts as a beam at normal incidence, which
-    overstates a year's absorbed sun by about 13%.
+    overstates a year's absorbed sun by about 7% for the default rating in a temperate climate, and by
+    more for a larger b0.
     """
 
     K_b: float = output("", "Incidence angle modifier of the beam")
@@ -60,9 +61,7 @@ class RatedCollector(PanelArray):
     FR_tau_alpha: float = parameter(0.7, "", "Intercept, F_R (tau alpha)", 0.0, 1.0, only_if=ASHRAE)
     FR_UL: float = parameter(4.0, "W/(m2.K)", "Slope, F_R U_L, without its sign", 0.1, 50.0, only_if=ASHRAE)
     test_flow: float = parameter(0.02, "kg/(s.m2)", "Flow per area in the test", 1e-4, 1.0)
-    test_c_p: float = parameter(
-        4180.0, "J/(kg.K)", "Specific heat of the test's fluid", 100.0, 20000.0, only_if=ASHRAE
-    )
+    test_c_p: float = parameter(4180.0, "J/(kg.K)", "Specific heat of the test's fluid", 100.0, 20000.0, only_if=ASHRAE)
     modifier: Modifier = parameter(Modifier.B0, "", "Form of the beam's incidence angle modifier")
     b0: float = parameter(
         0.1, "", "Coefficient in K = 1 - b0 (1/cos theta - 1)", 0.0, 0.6, only_if=("modifier", (Modifier.B0,))

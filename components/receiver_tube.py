@@ -68,22 +68,12 @@ class ReceiverTube(FlowPath):
     Q_wind: float = output("W", "Convection from the outermost surface to the air")
     Q_sky: float = output("W", "Radiation from the outermost surface to the sky")
 
-    absorber_bore: float = parameter(
-        0.066, "m", "Inner diameter of the absorber", 0.01, 0.5, below="absorber_diameter"
-    )
-    absorber_diameter: float = parameter(
-        0.07, "m", "Outer diameter of the absorber", 0.01, 0.5, below="glass_bore"
-    )
-    glass_bore: float = parameter(
-        0.109, "m", "Inner diameter of the glass", 0.01, 0.6, below="glass_diameter"
-    )
+    absorber_bore: float = parameter(0.066, "m", "Inner diameter of the absorber", 0.01, 0.5, below="absorber_diameter")
+    absorber_diameter: float = parameter(0.07, "m", "Outer diameter of the absorber", 0.01, 0.5, below="glass_bore")
+    glass_bore: float = parameter(0.109, "m", "Inner diameter of the glass", 0.01, 0.6, below="glass_diameter")
     glass_diameter: float = parameter(0.115, "m", "Outer diameter of the glass", 0.01, 0.6)
-    plug_diameter: float = parameter(
-        0.0, "m", "Diameter of a flow plug; 0 for none", 0.0, 0.5, below="absorber_bore"
-    )
-    wall_conductivity: float = parameter(
-        14.775, "W/(m.K)", "Conductivity of the absorber at 0 degC", 5.0, 500.0
-    )
+    plug_diameter: float = parameter(0.0, "m", "Diameter of a flow plug; 0 for none", 0.0, 0.5, below="absorber_bore")
+    wall_conductivity: float = parameter(14.775, "W/(m.K)", "Conductivity of the absorber at 0 degC", 5.0, 500.0)
     wall_conductivity_slope: float = parameter(0.0153, "W/(m.K2)", "Its growth with temperature", 0.0, 0.02)
     glass_conductivity: float = parameter(1.04, "W/(m.K)", "Conductivity of the glass", 0.5, 10.0)
     glass_emittance: float = parameter(0.86, "", "Thermal emittance of the glass", 0.05, 1.0)
@@ -98,9 +88,7 @@ class ReceiverTube(FlowPath):
     bracket_spacing: float = parameter(
         4.06, "m", "Distance between brackets", 0.5, 100.0, only_if=("brackets", (True,))
     )
-    sky_depression: float = parameter(
-        8.0, "K", "How much colder the sky is than the air", 0.0, 50.0, difference=True
-    )
+    sky_depression: float = parameter(8.0, "K", "How much colder the sky is than the air", 0.0, 50.0, difference=True)
 
     sun_3: float = 0.0  # W/m absorbed by the tube
     sun_5: float = 0.0  # and by the glass
@@ -198,9 +186,7 @@ class ReceiverTube(FlowPath):
         R_12 = self.fluid_resistance(flow)
         R_23 = self.wall_resistance()
         self.losses = Losses(q_gas, q_radiation, q_bracket, q_wind, q_sky)
-        self.network = Network(
-            R_12, R_23, R_45, T_3, surplus, slope, q_34, q_34_slope, T_5, 1.0 / outer_slope
-        )
+        self.network = Network(R_12, R_23, R_45, T_3, surplus, slope, q_34, q_34_slope, T_5, 1.0 / outer_slope)
 
         removal = 1.0 / (1.0 + slope * (R_12 + R_23))
         return Line(removal * (surplus + slope * T_3), removal * slope)
@@ -208,9 +194,7 @@ class ReceiverTube(FlowPath):
     def settle(self, damping: float) -> float:
         net = self.network
         self.T_fluid = clamp(self.T_fluid, 100.0, 4000.0)
-        q_12 = (net.surplus + net.slope * (net.T_3 - self.T_fluid)) / (
-            1.0 + net.slope * (net.R_12 + net.R_23)
-        )
+        q_12 = (net.surplus + net.slope * (net.T_3 - self.T_fluid)) / (1.0 + net.slope * (net.R_12 + net.R_23))
         rise = self.T_fluid + q_12 * (net.R_12 + net.R_23) - net.T_3
         self.T_tube += damping * clamp(rise, -0.5 * self.T_tube, LARGEST_MOVE)
         self.T_bore = self.T_tube + (self.T_fluid - self.T_tube) * net.R_23 / (net.R_12 + net.R_23)

@@ -52,9 +52,7 @@ class MixedTank(Port):
     T_mains: float = input_(celsius(15.0), "K", "Temperature of the mains", T_LOWEST, T_HIGHEST)
     T_set: float = input_(celsius(55.0), "K", "Temperature wanted at the tap", T_LOWEST, T_HIGHEST)
     Q_load: float = input_(0.0, "W", "Heat load, served while the tank is above T_load_min", 0.0, 1e10)
-    T_backup: float = input_(
-        celsius(60.0), "K", "Where a heater in the tank switches off", T_LOWEST, T_HIGHEST
-    )
+    T_backup: float = input_(celsius(60.0), "K", "Where a heater in the tank switches off", T_LOWEST, T_HIGHEST)
 
     Q_u: float = output("W", "Mean heat given to the store by the solar loop", tally=Tally.SOLAR)
     T_tank: float = output("K", "Temperature of the store at the end of the step")
@@ -99,9 +97,7 @@ class MixedTank(Port):
         only_if=INDIRECT,
     )
     tempering_valve: bool = parameter(True, "", "Whether mains water is mixed in to hold the tap at T_set")
-    T_load_min: float = parameter(
-        celsius(10.0), "K", "Lowest temperature that serves Q_load", T_LOWEST, T_HIGHEST
-    )
+    T_load_min: float = parameter(celsius(10.0), "K", "Lowest temperature that serves Q_load", T_LOWEST, T_HIGHEST)
     backup: Backup = parameter(Backup.NONE, "", "Where the back-up heater is")
     backup_power: float = parameter(
         3000.0,
@@ -142,9 +138,7 @@ class MixedTank(Port):
         self.h_mains = self.store.enthalpy(self.T_mains)
         self.h_set = max(self.h_mains, self.store.enthalpy(self.T_set))
         self.Q_demand = self.m_dot_load * (self.h_set - self.h_mains) + self.Q_load
-        self.Q_u = self.Q_loss = self.Q_aux = self.Q_dump = self.Q_delivered = self.Q_unmet = (
-            self.tap_heat
-        ) = 0.0
+        self.Q_u = self.Q_loss = self.Q_aux = self.Q_dump = self.Q_delivered = self.Q_unmet = self.tap_heat = 0.0
         h_before = self.enthalpy
 
         self.integrate(dt)
@@ -156,14 +150,10 @@ class MixedTank(Port):
         self.m_dot_out = self.inflow()
         self.T_out = self.T_tank
         if self.m_dot_out > 0.0:
-            self.T_out = self.loop.temperature(
-                self.loop.enthalpy(self.T_in) - self.Q_u / self.m_dot, self.T_in
-            )
+            self.T_out = self.loop.temperature(self.loop.enthalpy(self.T_in) - self.Q_u / self.m_dot, self.T_in)
         self.T_delivered = min(self.T_tank, self.T_set) if self.tempering_valve else self.T_tank
         if self.m_dot_load > 1e-12:
-            self.T_delivered = self.store.temperature(
-                self.h_mains + self.tap_heat / self.m_dot_load, self.T_set
-            )
+            self.T_delivered = self.store.temperature(self.h_mains + self.tap_heat / self.m_dot_load, self.T_set)
         self.status = Status.OK
         self.report(self.store.condition(self.T_tank, self.T_tank, True))
 

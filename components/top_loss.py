@@ -66,9 +66,7 @@ def klein(
     e = 0.43 * (1.0 - 100.0 / T_p)
     gaps = C / T_p * (abs(T_p - T_a) / (covers + f)) ** max(e, 0.0) / covers
     exchange = (
-        1.0 / (emittance + 0.00591 * covers * h)
-        + (2 * covers + f - 1.0 + 0.133 * emittance) / cover_emittance
-        - covers
+        1.0 / (emittance + 0.00591 * covers * h) + (2 * covers + f - 1.0 + 0.133 * emittance) / cover_emittance - covers
     )
     return gaps * h_w / (gaps + h_w) + STEFAN_BOLTZMANN * (T_p + T_a) * (T_p * T_p + T_a * T_a) / exchange
 

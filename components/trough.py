@@ -39,9 +39,7 @@ class TroughReceiver(ReceiverTube):
     mount: ClassVar[Mount] = Mount.TRACKING
 
     I_T: float = input_(0.0, "W/m2", "Direct normal irradiance", 0.0, 2000.0)
-    T_set: float = input_(
-        celsius(300.0), "K", "Outlet set point, if `control` is set-point", T_LOWEST, T_HIGHEST
-    )
+    T_set: float = input_(celsius(300.0), "K", "Outlet set point, if `control` is set-point", T_LOWEST, T_HIGHEST)
 
     K: float = output("", "Incidence angle modifier, with the cosine and the end loss")
     shaded: float = output("", "Share of the beam that other rows intercept")
@@ -57,9 +55,7 @@ class TroughReceiver(ReceiverTube):
     width: float = parameter(5.0, "m", "Width of the aperture", 0.1, 12.0)
     loops: int = parameter(1, "", "Loops in parallel", 1, 10000)
     segments: int = parameter(4, "", "Segments along a loop", 1, MAX_CELLS)
-    reflectivity: float = parameter(
-        0.93, "", "Of the mirrors as they are", 0.0, 1.0, up_to="clean_reflectivity"
-    )
+    reflectivity: float = parameter(0.93, "", "Of the mirrors as they are", 0.0, 1.0, up_to="clean_reflectivity")
     clean_reflectivity: float = parameter(0.935, "", "Of clean mirrors", 0.1, 1.0)
     shadowing: float = parameter(0.974, "", "Optical factor for bellows and supports", 0.0, 1.0)
     tracking: float = parameter(0.994, "", "Optical factor for tracking error", 0.0, 1.0)
@@ -87,9 +83,7 @@ class TroughReceiver(ReceiverTube):
     minimum_flow: float = parameter(
         0.0, "kg/s", "Flow that the valve always passes", 0.0, 1e5, only_if=("control", (Control.SET_POINT,))
     )
-    freeze_protection: bool = parameter(
-        False, "", "Whether heat tracing keeps the fluid at T_protect or above"
-    )
+    freeze_protection: bool = parameter(False, "", "Whether heat tracing keeps the fluid at T_protect or above")
     T_protect: float = parameter(
         celsius(60.0),
         "K",
@@ -133,9 +127,7 @@ class TroughReceiver(ReceiverTube):
         self.K = incidence_modifier(self.theta, self.modifier_linear, self.modifier_quadratic)
         if self.end_loss:
             self.K *= end_loss_factor(self.theta, self.focal_length, self.width, self.assembly_length)
-        self.shaded = 1.0 - sunlit_share(
-            self.rows, self.row_pitch, self.width, self.theta_row, self.theta_row
-        )
+        self.shaded = 1.0 - sunlit_share(self.rows, self.row_pitch, self.width, self.theta_row, self.theta_row)
         others = self.shadowing * self.tracking * self.geometry * self.unaccounted
         mirrors = mirror_efficiency(self.reflectivity, self.clean_reflectivity, others)
         self.concentrated = self.I_T * self.width * self.K * (1.0 - self.shaded) * mirrors

@@ -14,6 +14,8 @@ from platformdirs import user_cache_path
 from . import compilers
 from .archive import pack, write_whole
 from .model import Model
+from .model_c import model_c
+from .native_backend import native_files
 
 BACKENDS = ("native", "python")
 
@@ -29,7 +31,9 @@ def fmu_bytes(model: Model, backend: str, platforms: Sequence[str] = ()) -> byte
     A damaged entry is built again, and a cache that cannot be written costs only time.
     """
     tools = version("pythonfmu") if backend == "python" else (compilers.identity(), sorted(platforms))
-    key = hashlib.sha256(repr((model.digest, backend, tools)).encode()).hexdigest()[:24]
+    # A user's file may take constants from other files, and only its translation shows them.
+    translation = model_c(model) if backend == "native" and not model.built_in else ""
+    key = hashlib.sha256(repr((model.digest, backend, tools, translation)).encode()).hexdigest()[:24]
     entry = cache_folder() / f"{model.name}-{backend}-{key}.fmu"
     with suppress(Exception):  # zipfile has many ways to say that a file is damaged
         data = entry.read_bytes()
@@ -41,8 +45,6 @@ def fmu_bytes(model: Model, backend: str, platforms: Sequence[str] = ()) -> byte
 
         data = pack(python_files(model))
     else:
-        from .native_backend import native_files
-
         data = pack(native_files(model, platforms))
     with suppress(OSError):
         write_whole(entry, data)

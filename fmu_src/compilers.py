@@ -76,9 +76,7 @@ def _compile(command: list[str], name: str, sources: Mapping[str, bytes], platfo
             errors="replace",
         )
         if done.returncode or not Path(scratch, output).exists():
-            raise BuildError(
-                f"{shlex.join(command)} could not compile {name}:\n{done.stderr.strip()[-2000:]}"
-            )
+            raise BuildError(f"{shlex.join(command)} could not compile {name}:\n{done.stderr.strip()[-2000:]}")
         return Path(scratch, output).read_bytes()
 
 

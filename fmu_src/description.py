@@ -15,7 +15,7 @@ LOG_CATEGORIES = {"logStatusWarning": "Warnings, each once", "logStatusError": "
 def fmi_type(variable: Variable) -> str:
     if variable.choices and variable.name != "status":
         return "Enumeration"
-    return {float: "Real", bool: "Boolean"}.get(variable.kind, "Integer")
+    return "Real" if variable.kind is float else "Boolean" if variable.kind is bool else "Integer"
 
 
 def fmi_value(variable: Variable, value: float) -> str:

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import fields, is_dataclass
-from functools import cache
 from typing import Any, get_args, get_type_hints
 
+from ..components.declaration import per_class
 
-@cache
+
+@per_class
 def members(cls: type) -> dict[str, Any]:
     """The fields of a dataclass or a NamedTuple, with their annotations."""
     hints = get_type_hints(cls)
@@ -33,9 +34,7 @@ def leaves(value: Any, kind: Any = None, path: str = "") -> Iterator[tuple[str, 
 def rebuild(template: Any, numbers: Iterator[Any]) -> Any:
     """A value shaped like `template`, filled with `numbers` in the order of `leaves`."""
     if is_record(template):
-        return type(template)(
-            **{name: rebuild(getattr(template, name), numbers) for name in members(type(template))}
-        )
+        return type(template)(**{name: rebuild(getattr(template, name), numbers) for name in members(type(template))})
     if isinstance(template, list):
         return [rebuild(item, numbers) for item in template]
     return next(numbers)
@@ -49,7 +48,7 @@ def assign(component: object, name: str, value: object) -> None:
     setattr(component, last, value)
 
 
-@cache
+@per_class
 def _mutable(cls: type) -> tuple[list[str], list[str]]:
     example = vars(cls())
     lists = [name for name, value in example.items() if isinstance(value, list)]

@@ -85,7 +85,7 @@ def model_c(model: Model) -> str:
 
 
 def _kind(kind: type) -> str:
-    return {float: "SOLARFMU_REAL", bool: "SOLARFMU_BOOLEAN"}.get(kind, "SOLARFMU_INTEGER")
+    return "SOLARFMU_REAL" if kind is float else "SOLARFMU_BOOLEAN" if kind is bool else "SOLARFMU_INTEGER"
 
 
 def _offset(struct: str, path: str) -> str:

@@ -25,9 +25,7 @@ def c_sources(model: Model) -> dict[str, bytes]:
     """All that it takes to compile the FMU, by file name."""
     texts = {name: (HERE / "runtime" / name).read_text("utf-8") for name in RUNTIME}
     texts["model.c"] = model_c(model)
-    texts["identifier.h"] = (
-        f"#define MODEL_IDENTIFIER {model.name}\n#define solarfmu_model {model.name}_solarfmu\n"
-    )
+    texts["identifier.h"] = f"#define MODEL_IDENTIFIER {model.name}\n#define solarfmu_model {model.name}_solarfmu\n"
     headers = {name: (fmi_header_folder() / name).read_bytes() for name in FMI_HEADERS}
     return headers | {name: text.encode() for name, text in texts.items()}
 
@@ -36,7 +34,8 @@ def native_files(model: Model, platforms: Sequence[str]) -> dict[str, bytes]:
     """The FMU's content, by name in the archive. With no platforms named it is for this machine."""
     sources = c_sources(model)
     files = {f"sources/{name}": text for name, text in sources.items()}
-    for platform in list(platforms) or [None]:
+    targets: Sequence[str | None] = platforms or [None]
+    for platform in targets:
         folder = platform or compilers.HOST
         name = f"binaries/{folder}/{model.name}{compilers.SUFFIXES[folder]}"
         files[name] = compilers.library(model.name, sources, platform)

@@ -47,9 +47,7 @@ def python_files(model: Model) -> dict[str, bytes]:
     else:
         module = "user"
         code["user.py"] = _self_contained(model)
-    starts = {
-        name: value if isinstance(value, float | bool) else int(value) for name, value in model.starts.items()
-    }
+    starts = {name: value if isinstance(value, float | bool) else int(value) for name, value in model.starts.items()}
 
     with tempfile.TemporaryDirectory(prefix="solarfmu-") as scratch:
         folder = Path(scratch)
@@ -57,9 +55,7 @@ def python_files(model: Model) -> dict[str, bytes]:
             (folder / package / name).parent.mkdir(parents=True, exist_ok=True)
             (folder / package / name).write_bytes(text.encode())
         script = folder / f"{package}_entry.py"
-        text = SCRIPT.format(
-            name=model.name, package=package, module=module, starts=dict(sorted(starts.items()))
-        )
+        text = SCRIPT.format(name=model.name, package=package, module=module, starts=dict(sorted(starts.items())))
         script.write_bytes(text.encode())
         files = _run_pythonfmu(script, folder / package)
     return files | {

@@ -122,9 +122,7 @@ class Slave(Fmi2Slave):  # type: ignore[misc]
 
     def fetch(self, reference: int, kind: type) -> Any:
         self.refresh()
-        return kind(
-            attrgetter(self.declared[reference].name)(self.component) if self.find(reference, kind) else 0
-        )
+        return kind(attrgetter(self.declared[reference].name)(self.component) if self.find(reference, kind) else 0)
 
     def store(self, reference: int, value: Value, kind: type) -> None:
         if self.phase is Phase.FAILED or not self.find(reference, kind):
@@ -135,9 +133,7 @@ class Slave(Fmi2Slave):  # type: ignore[misc]
         elif variable.causality is Causality.PARAMETER and self.phase > Phase.INITIALIZING:
             self.fail(f"{variable.name} is a fixed parameter: set it before initialization ends")
         elif not variable.allows(value):
-            self.fail(
-                f"{variable.name} = {variable.show(value, si=True)}: must be {variable.limits(si=True)}"
-            )
+            self.fail(f"{variable.name} = {variable.show(value, si=True)}: must be {variable.limits(si=True)}")
         else:
             assign(self.component, variable.name, value)
             self.stale = self.phase <= Phase.INITIALIZING

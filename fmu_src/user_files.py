@@ -39,15 +39,9 @@ def load_source(source: str, filename: str) -> list[type[Component]]:
             exec(compile(source, filename, "exec", dont_inherit=True), vars(module))
         except Exception as error:
             del sys.modules[name]
-            lines = [
-                frame.lineno
-                for frame in traceback.extract_tb(error.__traceback__)
-                if frame.filename == filename
-            ]
+            lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == filename]
             line = lines[-1] if lines else getattr(error, "lineno", 1)
-            raise InputError(
-                f"{filename}:{line}: {type(error).__name__}: {getattr(error, 'msg', error)}"
-            ) from None
+            raise InputError(f"{filename}:{line}: {type(error).__name__}: {getattr(error, 'msg', error)}") from None
 
     found = [
         value
@@ -58,9 +52,7 @@ def load_source(source: str, filename: str) -> list[type[Component]]:
         and value.step is not Component.step
     ]
     if not found:
-        raise InputError(
-            f"{filename}: no component; define a dataclass that extends Component and has a `step`"
-        )
+        raise InputError(f"{filename}: no component; define a dataclass that extends Component and has a `step`")
     for component in found:
         if problem := _declaration_problem(component):
             raise InputError(f"{filename}: {component.__name__}: {problem}")
@@ -80,9 +72,7 @@ def _declaration_problem(component: type[Component]) -> str:
     except TypeError as error:
         return f"every field needs a start value ({error})"
     for name, hint in members(component).items():
-        plain = isinstance(hint, type) and (
-            issubclass(hint, int | float) or is_dataclass(hint) or is_record(hint)
-        )
+        plain = isinstance(hint, type) and (issubclass(hint, int | float) or is_dataclass(hint) or is_record(hint))
         if not plain and get_origin(hint) is not list:
             return f"{name} must be a float, int, bool, IntEnum, NamedTuple, dataclass or list[...] of these"
     declared = variables(component)

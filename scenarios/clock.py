@@ -32,9 +32,7 @@ class Clock:
         return (self.start - self.start.normalize().replace(month=1, day=1)).total_seconds()
 
     def times(self) -> pd.DatetimeIndex:
-        return pd.date_range(
-            self.start, periods=self.count, freq=pd.Timedelta(seconds=self.step), name="time"
-        )
+        return pd.date_range(self.start, periods=self.count, freq=pd.Timedelta(seconds=self.step), name="time")
 
 
 def make_clock(section: Section, weather: Weather, warnings: list[str]) -> Clock:
@@ -54,9 +52,7 @@ def make_clock(section: Section, weather: Weather, warnings: list[str]) -> Clock
 
     count = int(duration / step + 1e-9)
     if not 1 <= count <= MAX_STEPS:
-        section.refuse(
-            "step", f"that makes {count} steps, and 1 to {MAX_STEPS} are allowed; change it, or `days`"
-        )
+        section.refuse("step", f"that makes {count} steps, and 1 to {MAX_STEPS} are allowed; change it, or `days`")
     if (left := duration - count * step) > 1e-3:
         warnings.append(f"the last {left:g} s are not simulated, as they do not fill a step")
     return Clock(start, step, count, offset)
@@ -67,9 +63,7 @@ def _start(section: Section, first: pd.Timestamp) -> pd.Timestamp:
     try:
         if not match:
             raise ValueError
-        start = first.normalize().replace(
-            year=int(match[1] or first.year), month=int(match[2]), day=int(match[3])
-        )
+        start = first.normalize().replace(year=int(match[1] or first.year), month=int(match[2]), day=int(match[3]))
     except ValueError:
         section.refuse("start", 'must be a month and day such as "06-21", or a date such as "2024-06-21"')
     if start == first.normalize():

@@ -1,10 +1,12 @@
 """FMU files that a scenario names: reading their variables, and unpacking them with care."""
 
 import zipfile
+import zlib
 from dataclasses import dataclass, replace
 from math import inf
 from pathlib import Path, PurePosixPath
 from typing import IO, Any, NamedTuple
+from xml.etree import ElementTree
 
 import fmpy
 
@@ -72,21 +74,29 @@ def open_archive(source: Path | IO[bytes]) -> zipfile.ZipFile:
 def read_fmu(path: Path) -> FmuFile:
     with open_archive(path) as archive:
         names = [name.replace("\\", "/") for name in archive.namelist()]
+        try:
+            root = ElementTree.fromstring(archive.read("modelDescription.xml"))
+        except (ElementTree.ParseError, zipfile.BadZipFile, zlib.error, RuntimeError) as error:
+            raise InputError(f"{path}: its model description is damaged ({error}); export it again") from None
     try:
         description = fmpy.read_model_description(str(path), validate=False)
     except Exception as error:  # fmpy raises plain exceptions
         raise InputError(f"{path}: its model description cannot be read ({error}); export it again") from None
     if not description.fmiVersion.startswith("2.") or description.coSimulation is None:
         raise InputError(f"{path}: this is not an FMI 2.0 co-simulation FMU; export it as one")
-    library = (
-        f"binaries/{fmpy.platform}/{description.coSimulation.modelIdentifier}{fmpy.sharedLibraryExtension}"
-    )
+    library = f"binaries/{fmpy.platform}/{description.coSimulation.modelIdentifier}{fmpy.sharedLibraryExtension}"
     if library not in names:
         raise InputError(f"{path}: it has no {library}; export it for {fmpy.platform}")
 
     units = {unit.name: unit for unit in description.unitDefinitions}
+    # fmpy does not read this attribute of an FMI 2.0 variable.
+    differences = {
+        element.get("name")
+        for element in root.iter("ScalarVariable")
+        if any(child.get("relativeQuantity") in ("true", "1") for child in element)
+    }
     found: dict[str, Variable] = {
-        variable.name: _variable(variable, units)
+        variable.name: _variable(variable, units, variable.name in differences)
         for variable in description.modelVariables
         if variable.causality in ("parameter", "input", "output")
     }
@@ -94,33 +104,27 @@ def read_fmu(path: Path) -> FmuFile:
     component = COMPONENTS.get(description.modelName) if ours else None
     if component:
         declared = variables(component)
-        found = {
-            name: replace(declared[name], start=v.start) if name in declared else v
-            for name, v in found.items()
-        }
+        found = {name: replace(declared[name], start=v.start) if name in declared else v for name, v in found.items()}
     return FmuFile(path, found, description.coSimulation.canGetAndSetFMUstate, component)
 
 
-def _variable(variable: Any, units: dict[str, Any]) -> ForeignVariable:
+def _variable(variable: Any, units: dict[str, Any], difference: bool) -> ForeignVariable:
     def attribute(name: str) -> Any:
         return getattr(variable, name, None) or getattr(variable.declaredType, name, None)
 
     kind = KINDS[variable.type]
     unit = attribute("unit") or ""
-    difference = str(attribute("relativeQuantity")).lower() in ("true", "1")
+    difference = difference or bool(attribute("relativeQuantity"))
     shown, base = Display(unit), (unit, Conversion())
     if definition := units.get(unit):
         for display in definition.displayUnits:
             if display.name == attribute("displayUnit"):
                 shown = Display(display.name, display.factor, 0.0 if difference else display.offset)
         powers = {
-            name: getattr(definition.baseUnit, name, 0)
-            for name in ("kg", "m", "s", "A", "K", "mol", "cd", "rad")
+            name: getattr(definition.baseUnit, name, 0) for name in ("kg", "m", "s", "A", "K", "mol", "cd", "rad")
         }
         if any(powers.values()):
-            to_base = Conversion(
-                definition.baseUnit.factor, 0.0 if difference else definition.baseUnit.offset
-            )
+            to_base = Conversion(definition.baseUnit.factor, 0.0 if difference else definition.baseUnit.offset)
             base = (".".join(f"{name}{power}" for name, power in powers.items() if power), to_base)
     start = variable.start or 0
     return ForeignVariable(

@@ -45,9 +45,7 @@ def group_of(variable: Variable) -> str:
 class Instance:
     """It reads its inputs from `values`, the list of all signals, and puts its wired outputs there."""
 
-    def __init__(
-        self, name: str, folder: Path, variables: Mapping[str, Variable], values: list[float]
-    ) -> None:
+    def __init__(self, name: str, folder: Path, variables: Mapping[str, Variable], values: list[float]) -> None:
         self.name, self.variables, self.values = name, variables, values
         description = fmpy.read_model_description(str(folder), validate=False)
         self.references = {variable.name: variable.valueReference for variable in description.modelVariables}
@@ -83,9 +81,7 @@ class Instance:
 
             addLoggerProxy(ctypes.byref(self.callbacks))
         # pythonfmu decodes no percent-escape but the space, and logs nothing unless logging is on.
-        location = (
-            "file://" + "/" * (os.name == "nt") + resources.as_posix() if self.python else resources.as_uri()
-        )
+        location = "file://" + "/" * (os.name == "nt") + resources.as_posix() if self.python else resources.as_uri()
         self.slave.component = self.slave.fmi2Instantiate(
             self.name.encode(),
             fmi2.fmi2CoSimulation,
@@ -132,15 +128,11 @@ class Instance:
 
     def set(self, values: Mapping[str, Any]) -> None:
         for name, value in values.items():
-            self.call(
-                getattr(self.slave, "set" + group_of(self.variables[name])), [self.references[name]], [value]
-            )
+            self.call(getattr(self.slave, "set" + group_of(self.variables[name])), [self.references[name]], [value])
 
     def by_group(self, names: Sequence[str]) -> list[tuple[str, list[str], Any]]:
         """Each FMI type among `names`, with its names and their value references."""
-        groups = {
-            group: [name for name in names if group_of(self.variables[name]) == group] for group in ARRAYS
-        }
+        groups = {group: [name for name in names if group_of(self.variables[name]) == group] for group in ARRAYS}
         return [
             (group, chosen, (ctypes.c_uint * len(chosen))(*(self.references[name] for name in chosen)))
             for group, chosen in groups.items()
@@ -194,9 +186,7 @@ class Instance:
         self.read()
 
     def save(self) -> None:
-        if self.state and (
-            self.python or not self.ours
-        ):  # many FMUs leak a state that they are given to reuse
+        if self.state and (self.python or not self.ours):  # many FMUs leak a state that they are given to reuse
             self.free_state(self.handle, self.state_pointer)
             self.state.value = None
         if (status := self.get_state(self.handle, self.state_pointer)) > 1:
@@ -207,11 +197,7 @@ class Instance:
             self.fail(status)
 
     def outputs(self) -> list[str]:
-        return [
-            name
-            for name, v in self.variables.items()
-            if v.causality is Causality.OUTPUT and v.kind is not str
-        ]
+        return [name for name, v in self.variables.items() if v.causality is Causality.OUTPUT and v.kind is not str]
 
 
 def _converting(slots: list[int], conversions: list[Conversion], kind: Any) -> Callable[[Any], Any]:

@@ -44,9 +44,7 @@ class Loop:
         self.solve: Callable[[], bool] = self._round
         if smooth:
             self.solve = (
-                partial(self._search, smooth[0], self._round)
-                if len(smooth) == 1
-                else partial(self._mix, smooth)
+                partial(self._search, smooth[0], self._round) if len(smooth) == 1 else partial(self._mix, smooth)
             )
         for tear in tears:
             if tear.switching:
@@ -67,9 +65,7 @@ class Loop:
     def misfit(self) -> str:
         """The torn signal that is furthest from agreement."""
         values = self.values
-        return max(
-            self.tears, key=lambda tear: abs(values[tear.result] - values[tear.guess]) / tear.nominal
-        ).name
+        return max(self.tears, key=lambda tear: abs(values[tear.result] - values[tear.guess]) / tear.nominal).name
 
     def _round(self) -> bool:
         self.rounds += 1

@@ -42,18 +42,16 @@ def simulate(scenario: Scenario, signals: Signals, backend: str, progress: Progr
             raise InputError("{}: {} does not initialize: {}".format(scenario.path, *error.args)) from None
         recorder = Recorder(plant)
         # The inputs get their rows here too, so that the results need no second copy of a large table.
-        inputs = [
-            pin
-            for pin, link in scenario.links.items()
-            if pin in timed or link.source.owner in scenario.members
-        ]
+        inputs = [pin for pin, link in scenario.links.items() if pin in timed or link.source.owner in scenario.members]
         columns = recorder.columns + inputs
         record = Record(plant.backend, columns, np.zeros((len(columns), signals.clock.count)), plant.warnings)
         try:
             _run(plant, signals, recorder, record, progress)
         except StepFailed as error:
             name, reason = error.args
-            record.failure = f"{name} failed in the step from {signals.clock.times()[record.steps]:%Y-%m-%d %H:%M:%S}: {reason}"
+            record.failure = (
+                f"{name} failed in the step from {signals.clock.times()[record.steps]:%Y-%m-%d %H:%M:%S}: {reason}"
+            )
         for instance in plant.instances.values():
             if not instance.ours:
                 texts = list(dict.fromkeys(text for _, text in instance.messages))
@@ -96,9 +94,7 @@ class Recorder:
     def __init__(self, plant: Plant) -> None:
         self.columns: list[Pin] = []
         self.blocks: list[np.ndarray] = []
-        self.calls: list[list[tuple[Instance, Callable[..., int], tuple[object, ...]]]] = [
-            [] for _ in range(CHUNK)
-        ]
+        self.calls: list[list[tuple[Instance, Callable[..., int], tuple[object, ...]]]] = [[] for _ in range(CHUNK)]
         for instance in plant.instances.values():
             for group, names, references in instance.by_group(instance.outputs()):
                 self.columns += [Pin(instance.name, name) for name in names]
@@ -132,9 +128,7 @@ class Recorder:
             )
 
 
-def _run(
-    plant: Plant, signals: Signals, recorder: Recorder, record: Record, progress: Progress | None
-) -> None:
+def _run(plant: Plant, signals: Signals, recorder: Recorder, record: Record, progress: Progress | None) -> None:
     clock, values, timed = signals.clock, plant.values, slice(len(signals.series))
     time, dt, start = ctypes.c_double(), ctypes.c_double(clock.step), clock.time_of_year
     for first in range(0, clock.count, CHUNK):

@@ -44,9 +44,7 @@ class Member:
         return self.values.get(name, self.variables[name].start)
 
     def of(self, causality: Causality) -> dict[str, Variable]:
-        return {
-            name: variable for name, variable in self.variables.items() if variable.causality is causality
-        }
+        return {name: variable for name, variable in self.variables.items() if variable.causality is causality}
 
     def aperture(self) -> float:
         if self.component is None:
@@ -58,9 +56,7 @@ class Member:
 
     def orientation(self) -> dict[str, float]:
         """The arguments of its `Surface`, in degrees. A tilt that the model declares serves both."""
-        angles = orientation(
-            self.section, [key for key in ORIENTATION[self.mount] if key not in self.variables]
-        )
+        angles = orientation(self.section, [key for key in ORIENTATION[self.mount] if key not in self.variables])
         for name in self.variables:
             if (key := name.rpartition(".")[2]) in ORIENTATION[self.mount]:
                 angles[key] = degrees(self.value(name))
@@ -73,15 +69,11 @@ class Member:
         for name, value in self.values.items():
             if isinstance(value, PerArea):
                 if area == 0.0:
-                    self.section.refuse(
-                        name, "given per m2, but no collector is connected; give the whole value"
-                    )
+                    self.section.refuse(name, "given per m2, but no collector is connected; give the whole value")
                 self.values[name] = checked(self.section, name, self.variables[name], value.value * area)
         if self.component and set(variables(self.component)) <= set(self.variables):
             for conflict in conflicts(self.component, {name: self.value(name) for name in self.variables}):
-                origin = next(
-                    (s for key, s in self.section.overrides.items() if key in conflict), self.section.origin
-                )
+                origin = next((s for key, s in self.section.overrides.items() if key in conflict), self.section.origin)
                 raise InputError(f"{origin}: {self.name}{'.' * bool(self.name)}{conflict}")
 
 
@@ -97,17 +89,13 @@ def component_types(section: Section, key: str, text: str) -> list[type[Componen
     known = {c.__name__: c for c in load_components(section.path(key, file))} if file else COMPONENTS
     if not name:
         return list(known.values())
-    return [
-        known[match_name(name, known) or section.refuse(key, f"unknown component; {suggest(name, known)}")]
-    ]
+    return [known[match_name(name, known) or section.refuse(key, f"unknown component; {suggest(name, known)}")]]
 
 
 def read_member(section: Section) -> Member:
     keys = [key for key in section.values if key.strip().lower() == "type"]
     if not keys:
-        section.refuse(
-            "type", f"missing; give one of {', '.join(COMPONENTS)}, or the path of a .py or .fmu file"
-        )
+        section.refuse("type", f"missing; give one of {', '.join(COMPONENTS)}, or the path of a .py or .fmu file")
     key = keys[-1]
     text = (section.get(key, str) or "").strip() or section.refuse(key, "must name a component")
     if text.lower().endswith(".fmu"):

@@ -63,9 +63,7 @@ def assemble(scenario: Scenario, timed: list[Pin], backend: str) -> Iterator[Pla
         for name in lagging
     ]
     with ExitStack() as stack:
-        scratch = Path(
-            stack.enter_context(tempfile.TemporaryDirectory(prefix="solarfmu-", ignore_cleanup_errors=True))
-        )
+        scratch = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="solarfmu-", ignore_cleanup_errors=True)))
         for index, name in enumerate(name for stage in stages for name in stage.members):
             folder = _unpack(members[name], archives.get(name), scratch / str(index))
             plant.instances[name] = Instance(name, folder, members[name].variables, plant.values)
@@ -96,20 +94,14 @@ def _connect(plant: Plant, scenario: Scenario, stages: list[Stage], timed: list[
     slots: dict[Pin, int] = {}
     for name, instance in plant.instances.items():
         read = [
-            output
-            for output in instance.outputs()
-            if any(link.source == (name, output) for link in wired.values())
+            output for output in instance.outputs() if any(link.source == (name, output) for link in wired.values())
         ]
-        slots |= {
-            Pin(name, output): allot(0.0) for _, names, _ in instance.by_group(read) for output in names
-        }
+        slots |= {Pin(name, output): allot(0.0) for _, names, _ in instance.by_group(read) for output in names}
 
     for stage in stages:
         guesses = {pin: allot(0.0) for pin in stage.tears}
         for position, name in enumerate(stage.members):
-            inputs = {
-                pin.variable: (slot, Conversion()) for slot, pin in enumerate(timed) if pin.owner == name
-            }
+            inputs = {pin.variable: (slot, Conversion()) for slot, pin in enumerate(timed) if pin.owner == name}
             for target, link in wired.items():
                 if target.owner == name:
                     early = link.source in guesses and link.source.owner in stage.members[position:]
@@ -129,6 +121,6 @@ def _tear(scenario: Scenario, pin: Pin, guess: int, result: int) -> Tear:
     for target, link in scenario.links.items():
         if link.source == pin:
             reader = scenario.members[target.owner].variables[target.variable]
-            least, most = sorted(map(link.convert.inverse(), (reader.low, reader.high)))
+            least, most = sorted(link.convert.inverse()(limit) for limit in (reader.low, reader.high))
             low, high, switching = max(low, least), min(high, most), switching or reader.unit == "kg/s"
     return Tear(str(pin), guess, result, low, high, variable.nominal, switching)

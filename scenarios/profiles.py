@@ -73,13 +73,9 @@ def _scaled(section: Section, weights: np.ndarray) -> tuple[np.ndarray, str]:
     except ValueError as error:
         section.refuse("total", str(error))
     if not unit or not np.isfinite(total) or "unit" in section.values:
-        section.refuse(
-            "total", 'give a day\'s amount with its unit, such as "200 L" or "12 kWh", and no `unit` key'
-        )
+        section.refuse("total", 'give a day\'s amount with its unit, such as "200 L" or "12 kWh", and no `unit` key')
     if weights.min() < 0.0 or weights.sum() == 0.0:
-        section.refuse(
-            "daily", "with `total` these are weights: none may be negative, and one must be above 0"
-        )
+        section.refuse("daily", "with `total` these are weights: none may be negative, and one must be above 0")
     return total * weights / weights.mean(), f"{unit}/day"
 
 
@@ -88,6 +84,4 @@ def _from_file(section: Section, path: Path, unit: str | None) -> Profile:
         section.refuse("total", "this scales a `daily` pattern; a file's values are used as they are")
     series = read_series(path, section.get("column", str), section.get("stamp", str) or "start")
     values = series.values
-    return Profile(
-        section, values.to_numpy(float), unit or series.unit or None, series.interval, values.index[0]
-    )
+    return Profile(section, values.to_numpy(float), unit or series.unit or None, series.interval, values.index[0])

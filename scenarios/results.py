@@ -78,11 +78,9 @@ def make_result(scenario: Scenario, signals: Signals, record: Record) -> Result:
     table = record.table[:, : record.steps]
     series = dict(zip(record.columns, table, strict=True))
     monthly = _monthly(scenario, series, times, signals.clock.step)
-    totals = {name: float(total) for name, total in monthly.sum().items()}
+    totals = {str(name): float(total) for name, total in monthly.sum().items()}
     monthly["solar_fraction"] = _solar_fraction(monthly)
-    closed = any(
-        v.tally is Tally.SOLAR for member in scenario.members.values() for v in member.variables.values()
-    )
+    closed = any(v.tally is Tally.SOLAR for member in scenario.members.values() for v in member.variables.values())
     balance = sum(totals[f"{t.value}_kWh"] for t in GAINS) - sum(totals[f"{t.value}_kWh"] for t in USES)
     hours = _status_hours(scenario, series, signals.clock.step)
     site = signals.weather.site
@@ -103,9 +101,7 @@ def make_result(scenario: Scenario, signals: Signals, record: Record) -> Result:
         **totals,
         "solar_fraction": _solar_fraction(totals) if totals["load_kWh"] > 0.0 else None,
         "balance_error_kWh": balance if closed else None,
-        "status_hours": {
-            name: {code.name.lower(): h for code, h in found.items()} for name, found in hours.items()
-        },
+        "status_hours": {name: {code.name.lower(): h for code, h in found.items()} for name, found in hours.items()},
         "warnings": _warnings(scenario, signals, record, hours),
         "notes": signals.weather.notes,
     }
@@ -114,30 +110,18 @@ def make_result(scenario: Scenario, signals: Signals, record: Record) -> Result:
 
 def _solar_fraction(energy: Any) -> Any:
     load = energy["load_kWh"]
-    return 1.0 - (energy["auxiliary_kWh"] + energy["unmet_kWh"]) / (
-        load if np.ndim(load) == 0 else load[load > 0.0]
-    )
+    return 1.0 - (energy["auxiliary_kWh"] + energy["unmet_kWh"]) / (load if np.ndim(load) == 0 else load[load > 0.0])
 
 
-def _monthly(
-    scenario: Scenario, series: dict[Pin, np.ndarray], times: pd.DatetimeIndex, step: float
-) -> pd.DataFrame:
+def _monthly(scenario: Scenario, series: dict[Pin, np.ndarray], times: pd.DatetimeIndex, step: float) -> pd.DataFrame:
     months = times.tz_localize(None).to_numpy().astype("datetime64[M]")
     labels, firsts = np.unique(months, return_index=True)
 
     def energy(power: Any) -> np.ndarray:
-        return (
-            np.add.reduceat(np.broadcast_to(power, len(times)), firsts) * step / 3.6e6
-            if len(times)
-            else np.zeros(0)
-        )
+        return np.add.reduceat(np.broadcast_to(power, len(times)), firsts) * step / 3.6e6 if len(times) else np.zeros(0)
 
-    areas = {
-        name: area for name, m in scenario.members.items() if "I_T" in m.variables and (area := m.aperture())
-    }
-    columns = {
-        name: np.zeros(len(labels)) for name in ("irradiation_kWh_m2", *(f"{t.value}_kWh" for t in Tally))
-    }
+    areas = {name: area for name, m in scenario.members.items() if "I_T" in m.variables and (area := m.aperture())}
+    columns = {name: np.zeros(len(labels)) for name in ("irradiation_kWh_m2", *(f"{t.value}_kWh" for t in Tally))}
     for name, area in areas.items():
         irradiance = series.get(Pin(name, "I_T"), scenario.members[name].value("I_T"))
         columns["irradiation_kWh_m2"] += energy(irradiance) * area / sum(areas.values())
@@ -153,30 +137,22 @@ def _monthly(
     return pd.DataFrame(columns, index=pd.DatetimeIndex(labels).to_period("M").rename("month"))
 
 
-def _status_hours(
-    scenario: Scenario, series: dict[Pin, np.ndarray], step: float
-) -> dict[str, dict[Any, float]]:
-    hours = {}
+def _status_hours(scenario: Scenario, series: dict[Pin, np.ndarray], step: float) -> dict[str, dict[Any, float]]:
+    hours: dict[str, dict[Any, float]] = {}
     for name, member in scenario.members.items():
         if member.component:
             status = series[Pin(name, "status")]
-            found = {
-                code: steps * step / 3600.0 for code in MESSAGES if (steps := int((status == code).sum()))
-            }
+            found = {code: steps * step / 3600.0 for code in MESSAGES if (steps := int((status == code).sum()))}
             hours |= {name: found} if found else {}
     return hours
 
 
-def _warnings(
-    scenario: Scenario, signals: Signals, record: Record, hours: dict[str, dict[Any, float]]
-) -> list[str]:
+def _warnings(scenario: Scenario, signals: Signals, record: Record, hours: dict[str, dict[Any, float]]) -> list[str]:
     warnings = [*signals.weather.warnings, *scenario.warnings, *signals.warnings, *record.warnings]
     for name, member in scenario.members.items():
         warnings += [f"{name}: for {h:.4g} h, {MESSAGES[code]}" for code, h in hours.get(name, {}).items()]
         if member.component is None:
-            warnings.append(
-                f"{name} is a foreign FMU: heat that it adds or takes is in no total but the balance error"
-            )
+            warnings.append(f"{name} is a foreign FMU: heat that it adds or takes is in no total but the balance error")
     for signal, count in Counter(signal for _, signal in record.unconverged).items():
         first = next(step for step, name in record.unconverged if name == signal)
         warnings.append(
@@ -187,13 +163,9 @@ def _warnings(
     return warnings
 
 
-def _timeseries(
-    scenario: Scenario, columns: list[Pin], table: np.ndarray, times: pd.DatetimeIndex
-) -> pd.DataFrame:
+def _timeseries(scenario: Scenario, columns: list[Pin], table: np.ndarray, times: pd.DatetimeIndex) -> pd.DataFrame:
     """Converts and sorts `table` in place: a year by the minute is too large to copy."""
-    order = [
-        Pin(name, variable) for name, member in scenario.members.items() for variable in member.variables
-    ]
+    order = [Pin(name, variable) for name, member in scenario.members.items() for variable in member.variables]
     order = [pin for pin in order if pin in columns]
     present, headers = list(columns), []
     for row, pin in enumerate(order):

@@ -45,10 +45,8 @@ def find_scenario(name: str | Path) -> Path:
     raise InputError(f"{name}: no such scenario file or example; {suggest(path.stem, EXAMPLES)}")
 
 
-def read_scenario(
-    name: str | Path, settings: Mapping[str, Any] | None = None, source: str = "settings"
-) -> Scenario:
-    """`settings` replace values of the file, by `NAME.KEY`; `source` is what messages call them."""
+def read_scenario(name: str | Path, settings: Mapping[str, Any] | None = None) -> Scenario:
+    """`settings` replace values of the file, by `NAME.KEY`."""
     path = find_scenario(name)
     origin = str(path)
     top = Section(origin, "", read_toml(path))
@@ -58,7 +56,7 @@ def read_scenario(
     groups = _groups(top)
     named = tables | {name: section for group in groups.values() for name, section in group.items()}
     for key, value in (settings or {}).items():
-        _override(named, key, value, source)
+        _override(named, key, value, f"{path.name}, as overridden")
     tables["simulation"].keep_to(["step", "start", "days"])
     tables["weather"].keep_to(weather_source.KEYS)
 
@@ -68,16 +66,12 @@ def read_scenario(
     warnings: list[str] = []
     links = Wiring(tables["connections"], members, profiles, list(surfaces), warnings).links()
     for name, member in members.items():
-        member.scale(
-            member.aperture() or sum(members[other].aperture() for other in _plant(name, links, members))
-        )
+        member.scale(member.aperture() or sum(members[other].aperture() for other in _plant(name, links, members)))
         warnings += unused(member.section, member.variables, member.values)
         if member.mount is not Mount.NONE:
             surfaces[own_surface(name)] = Surface(**{"tilt": None, **member.orientation()})  # type: ignore[arg-type]
     title = top.get("title", str) or path.stem
-    return Scenario(
-        path, title, tables["simulation"], tables["weather"], members, profiles, surfaces, links, warnings
-    )
+    return Scenario(path, title, tables["simulation"], tables["weather"], members, profiles, surfaces, links, warnings)
 
 
 def _check_version(top: Section) -> None:
@@ -127,9 +121,7 @@ def _surface(section: Section) -> Surface:
 
 def _plant(name: str, links: Mapping[Pin, Link], members: Mapping[str, Member]) -> list[str]:
     """The components that are connected to this one, however indirectly."""
-    pairs = [
-        {target.owner, link.source.owner} for target, link in links.items() if link.source.owner in members
-    ]
+    pairs = [{target.owner, link.source.owner} for target, link in links.items() if link.source.owner in members]
     plant = {name}
     while joined := [pair for pair in pairs if pair & plant and pair - plant]:
         plant.update(*joined)

@@ -26,9 +26,7 @@ def schedule(
     edges = [(link.source, target.owner) for target, link in links.items() if link.source.owner in names]
     reach = _reach(names, edges)
     lagging = [name for name in names if name in irreversible and name in reach[name]]
-    edges = [
-        (pin, reader) for pin, reader in edges if not (pin.owner in lagging and pin.owner in reach[reader])
-    ]
+    edges = [(pin, reader) for pin, reader in edges if not (pin.owner in lagging and pin.owner in reach[reader])]
 
     reach = _reach(names, edges)
     group = {a: tuple(b for b in names if a == b or (b in reach[a] and a in reach[b])) for a in names}

@@ -26,9 +26,7 @@ def read_toml(path: Path) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except RecursionError:
-        raise InputError(
-            f"{path}: brackets are nested too deeply; a scenario needs no more than two levels"
-        ) from None
+        raise InputError(f"{path}: brackets are nested too deeply; a scenario needs no more than two levels") from None
     except tomllib.TOMLDecodeError as error:
         problem, _, where = str(error).partition(" (at ")
         lines = text.splitlines()
@@ -40,9 +38,7 @@ def read_toml(path: Path) -> dict[str, Any]:
         if "overwrite" in problem or "twice" in problem:
             remedy = "it is given twice, and a value or an input can have only one source; remove one"
         else:
-            remedy = (
-                f'{problem}; write `key = 1.5`, with text or a unit in straight quotes: `volume = "300 L"`'
-            )
+            remedy = f'{problem}; write `key = 1.5`, with text or a unit in straight quotes: `volume = "300 L"`'
         raise InputError(f"{path}:{number}: {line}: {remedy}") from None
 
 
@@ -94,13 +90,7 @@ class Section:
 
     def refuse(self, key: str, problem: str) -> NoReturn:
         value = self.values.get(key)
-        shown = (
-            f' = "{value}"'
-            if isinstance(value, str)
-            else ""
-            if isinstance(value, list | None)
-            else f" = {value}"
-        )
+        shown = f' = "{value}"' if isinstance(value, str) else "" if isinstance(value, list | None) else f" = {value}"
         raise InputError(
             f"{self.overrides.get(key, self.origin)}: {self.name}{'.' * bool(self.name)}{key}{shown}: {problem}"
         )

@@ -115,9 +115,7 @@ def preset_values(section: Section, component: type[Component] | None) -> dict[s
     if found := match_name(name, fitting):
         return fitting[found]
     if found := match_name(name, PRESETS):
-        section.refuse(
-            "preset", f"that is a preset of {PRESETS[found].component.__name__}; change `type` to that"
-        )
+        section.refuse("preset", f"that is a preset of {PRESETS[found].component.__name__}; change `type` to that")
     section.refuse("preset", f"unknown preset; {suggest(name, fitting)}")
 
 
@@ -130,7 +128,5 @@ def unused(section: Section, variables: Mapping[str, Variable], values: Mapping[
             choice, users = variable.only_if
             if values.get(choice, variables[choice].start) not in users:
                 name = f"{section.name}.{key}".lstrip(".")
-                warnings.append(
-                    f"{name} has no effect: it is used only if {condition(variable, dict(variables))}"
-                )
+                warnings.append(f"{name} has no effect: it is used only if {condition(variable, dict(variables))}")
     return warnings

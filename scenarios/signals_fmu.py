@@ -56,9 +56,7 @@ def signals_model(scenario: Scenario, signals: Signals) -> tuple[Model, dict[Pin
         names[pin] = name = f"{name}_{index}" if name in names.values() else name
         unit = scenario.members[pin.owner].variables[pin.variable].unit
         tables.append(f"TABLE_{index} = {tuple(values.tolist())!r}")
-        outputs.append(
-            f"    {name}: float = output({unit!r}, {f'For {pin}, from {scenario.links[pin].source}'!r})"
-        )
+        outputs.append(f"    {name}: float = output({unit!r}, {f'For {pin}, from {scenario.links[pin].source}'!r})")
         look_ups.append(f"        self.{name} = TABLE_{index}[row]")
     source = SOURCE.format(
         start=clock.time_of_year,

@@ -57,21 +57,16 @@ def ssp_bytes(scenario: Scenario, signals: Signals, platforms: Sequence[str] = (
     for name, declared in variables.items():
         connectors = [variable for key, variable in declared.items() if Pin(name, key) in wired]
         values = scenario.members[name].values if name in scenario.members else {}
-        elements.append(
-            _component(name, connectors, [(declared[key], value) for key, value in values.items()])
-        )
+        elements.append(_component(name, connectors, [(declared[key], value) for key, value in values.items()]))
         used += connectors
     if links:
         SubElement(system, "ssd:Connections").extend(_connection(*item) for item in links.items())
     if definitions := units(used):
         SubElement(root, "ssd:Units").extend(_unit(definition) for definition in definitions)
     start = signals.clock.time_of_year
-    SubElement(
-        root, "ssd:DefaultExperiment", startTime=repr(start), stopTime=repr(start + signals.clock.duration)
-    )
+    SubElement(root, "ssd:DefaultExperiment", startTime=repr(start), stopTime=repr(start + signals.clock.duration))
     return pack(
-        {"SystemStructure.ssd": to_bytes(root)}
-        | {f"resources/{name}.fmu": data for name, data in files.items()}
+        {"SystemStructure.ssd": to_bytes(root)} | {f"resources/{name}.fmu": data for name, data in files.items()}
     )
 
 
@@ -91,16 +86,12 @@ def _component(name: str, connectors: list[Variable], values: list[tuple[Variabl
         for variable in connectors:
             connector = SubElement(listed, "ssd:Connector", name=variable.name, kind=variable.causality.value)
             kind = _type(variable).replace("Enumeration", "Integer")
-            SubElement(
-                connector, f"ssc:{kind}", {"unit": variable.unit} if variable.unit and kind == "Real" else {}
-            )
+            SubElement(connector, f"ssc:{kind}", {"unit": variable.unit} if variable.unit and kind == "Real" else {})
     # Importers differ over enumerations, and those of our FMUs have the right start value.
     bound = [(variable, value) for variable, value in values if _type(variable) != "Enumeration"]
     if bound:
         binding = SubElement(SubElement(component, "ssd:ParameterBindings"), "ssd:ParameterBinding")
-        group = SubElement(
-            SubElement(binding, "ssd:ParameterValues"), "ssv:ParameterSet", version="1.0", name=name
-        )
+        group = SubElement(SubElement(binding, "ssd:ParameterValues"), "ssv:ParameterSet", version="1.0", name=name)
         parameters = SubElement(group, "ssv:Parameters")
         for variable, value in bound:
             text = value if variable.kind is str else fmi_value(variable, value)

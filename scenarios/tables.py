@@ -42,9 +42,7 @@ def read_series(path: Path, column: str | None, stamp: str) -> Series:
     lines = lines[1:] if lines and lines[0][1].lower().startswith("sep=") else lines
     separator = next((mark for mark in "\t;" if lines and mark in lines[-1][1]), ",")
     try:
-        rows = [
-            (n, [cell.strip() for cell in next(csv.reader([line], delimiter=separator))]) for n, line in lines
-        ]
+        rows = [(n, [cell.strip() for cell in next(csv.reader([line], delimiter=separator))]) for n, line in lines]
     except csv.Error as error:
         raise InputError(f"{path}: not a CSV table ({error}); save it as one") from None
     while rows and not any(rows[0][1][1:]):  # a title

@@ -60,10 +60,7 @@ def conversion(source: str, target: str, difference: bool = False, water: bool =
     if water and (registry.Quantity(1.0, WATER).units * old).dimensionality == new.dimensionality:
         old = old * _parse(WATER)
     # pint takes an angle for a plain number, and would turn one into the other.
-    if (
-        registry.get_root_units(old, check_nonmult=False)[1]
-        != registry.get_root_units(new, check_nonmult=False)[1]
-    ):
+    if registry.get_root_units(old, check_nonmult=False)[1] != registry.get_root_units(new, check_nonmult=False)[1]:
         raise ValueError(f"{source or 'a plain number'} cannot be converted to {target or 'a plain number'}")
     zero, far = (float(registry.Quantity(value, old).to(new).magnitude) for value in (0.0, 1e6))
     return Conversion(float(f"{(far - zero) / 1e6:.15g}"), 0.0 if difference else zero)
@@ -71,9 +68,7 @@ def conversion(source: str, target: str, difference: bool = False, water: bool =
 
 def split_quantity(text: str) -> tuple[float, str]:
     """The number and the unit of a text such as "300 L". Raises ValueError."""
-    match = re.fullmatch(
-        r"\s*([-+]?(?:[\d.,]*\d\.?(?:[eE][-+]?\d+)?|nan|inf))\s*(.*?)\s*", text.replace("\u2212", "-")
-    )
+    match = re.fullmatch(r"\s*([-+]?(?:[\d.,]*\d\.?(?:[eE][-+]?\d+)?|nan|inf))\s*(.*?)\s*", text.replace("\u2212", "-"))
     if not match:
         raise ValueError('must be a number, or a number and its unit such as "300 L"')
     return plain_number(match[1]), match[2]

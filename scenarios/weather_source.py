@@ -46,13 +46,9 @@ def load_weather(section: Section) -> Weather:
     if inline and source is None:
         return read_weather(_inline(section), read_options(section, stamp="start"))
     if not isinstance(source, str | Path) or (inline and "file" not in section.overrides):
-        section.refuse(
-            "file", "give one source of weather: this key, a [weather.inline] table or --weather FILE"
-        )
+        section.refuse("file", "give one source of weather: this key, a [weather.inline] table or --weather FILE")
     text = str(source)
-    return read_weather(
-        text if text.startswith("pvlib:") else section.path("file", text), read_options(section)
-    )
+    return read_weather(text if text.startswith("pvlib:") else section.path("file", text), read_options(section))
 
 
 def sky(section: Section) -> tuple[float, str]:
@@ -80,6 +76,4 @@ def _inline(section: Section) -> pd.DataFrame:
             columns[name] = conversion(section.get(f"inline.units.{name}", str) or unit, unit)(values)
         except ValueError as error:
             section.refuse(f"inline.units.{name}", str(error))
-    return pd.DataFrame(
-        columns, index=pd.date_range(start, periods=rows, freq=pd.Timedelta(seconds=interval))
-    )
+    return pd.DataFrame(columns, index=pd.date_range(start, periods=rows, freq=pd.Timedelta(seconds=interval)))

@@ -62,9 +62,7 @@ class Wiring:
             if target.variable in given.overrides and key not in self.section.overrides:
                 continue
             if (target in links or target.variable in given.values) and key not in self.section.overrides:
-                self.section.refuse(
-                    key, f"{target} has two sources: this, and another line or a value; remove one"
-                )
+                self.section.refuse(key, f"{target} has two sources: this, and another line or a value; remove one")
             self.members[target.owner].values.pop(target.variable, None)
             links[target] = self._link(key, target)
         for member in self.members.values():
@@ -77,23 +75,17 @@ class Wiring:
 
     def _pin(self, key: str, text: str, owners: Mapping[str, list[str]], role: str) -> Pin:
         first, _, rest = text.strip().partition(".")
-        owner = match_name(first, owners) or self.section.refuse(
-            key, f"unknown name {first}; {suggest(first, owners)}"
-        )
+        owner = match_name(first, owners) or self.section.refuse(key, f"unknown name {first}; {suggest(first, owners)}")
         variable = match_name(rest, owners[owner])
         if variable is None:
             other = self.members[owner].variables.get(rest) if owner in self.members else None
-            what = (
-                f"{owner}.{rest} is an {other.causality.value}" if other else f"{owner} has no {role} {rest}"
-            )
+            what = f"{owner}.{rest} is an {other.causality.value}" if other else f"{owner} has no {role} {rest}"
             advice = 'write `component.input = "component.output"`' if other else suggest(rest, owners[owner])
             self.section.refuse(key, f"{what.replace('an par', 'a par')}; {advice}")
         return Pin(owner, variable)
 
     def _target(self, key: str) -> Pin:
-        return self._pin(
-            key, key, {name: list(m.of(Causality.INPUT)) for name, m in self.members.items()}, "input"
-        )
+        return self._pin(key, key, {name: list(m.of(Causality.INPUT)) for name, m in self.members.items()}, "input")
 
     def _link(self, key: str, target: Pin) -> Link:
         owners = {name: list(member.of(Causality.OUTPUT)) for name, member in self.members.items()}
@@ -122,9 +114,7 @@ class Wiring:
         else:
             output = Variable(Causality.OUTPUT, 0, (WEATHER_UNITS | SURFACE_UNITS)[source.variable], "")
         if str in (output.kind, variable.kind) or (output.kind is float and variable.kind is not float):
-            raise ValueError(
-                f"a {output.kind.__name__} cannot feed a variable of type {variable.kind.__name__}"
-            )
+            raise ValueError(f"a {output.kind.__name__} cannot feed a variable of type {variable.kind.__name__}")
         if output.unit == variable.unit:
             return Conversion()
         if self._unknown_unit(source) or self._unknown_unit(target):

@@ -91,9 +91,7 @@ class Fmu:
         return self._function("get", name)([self.variables[name].valueReference])[0]
 
     def outputs(self):
-        return {
-            name: self[name] for name, variable in self.variables.items() if variable.causality == "output"
-        }
+        return {name: self[name] for name, variable in self.variables.items() if variable.causality == "output"}
 
     def step(self, dt, **inputs):
         """Set the inputs, take a step, and return all outputs."""

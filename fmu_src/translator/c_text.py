@@ -49,19 +49,13 @@ def number(value: float) -> str:
 def string(text: str) -> str:
     """A literal in which no character can end the string or form a trigraph."""
     escapes = {ord('"'): '\\"', ord("\\"): "\\\\", ord("?"): "\\?", ord("\n"): "\\n"}
-    return (
-        '"'
-        + "".join(escapes.get(b) or (chr(b) if 32 <= b < 127 else f"\\{b:03o}") for b in text.encode())
-        + '"'
-    )
+    return '"' + "".join(escapes.get(b) or (chr(b) if 32 <= b < 127 else f"\\{b:03o}") for b in text.encode()) + '"'
 
 
 def comment(text: str) -> str:
     """A comment in which no character can end the comment."""
     text = re.sub(r"(?<=\*)(?=/)|(?<=/)(?=\*)|(?<=\?)(?=\?)", " ", " ".join(text.split()))
-    lines = textwrap.wrap(
-        text.encode("ascii", "replace").decode().replace("\\", "|").replace("??", "? "), 104
-    )
+    lines = textwrap.wrap(text.encode("ascii", "replace").decode().replace("\\", "|").replace("??", "? "), 104)
     return "/* " + "\n * ".join(lines) + " */"
 
 

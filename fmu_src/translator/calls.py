@@ -12,9 +12,7 @@ from . import expressions
 from .scope import NOT_GLOBAL, Scope
 from .types import BOOL, FLOAT, INT, Array, Binding, Code, Function, Record, Type
 
-_ONE_FLOAT = (
-    "sqrt exp expm1 log log1p log2 log10 sin cos tan asin acos atan sinh cosh tanh erf erfc radians degrees"
-)
+_ONE_FLOAT = "sqrt exp expm1 log log1p log2 log10 sin cos tan asin acos atan sinh cosh tanh erf erfc radians degrees"
 # The C function, its number of arguments and its result.
 LIBRARY: dict[Any, tuple[str, int, Type]] = {
     **{getattr(math, name): (f"py_{name}", 1, FLOAT) for name in _ONE_FLOAT.split()},
@@ -42,9 +40,7 @@ def call(node: ast.Call, scope: Scope) -> Code:
         values = _arguments(node, target, record.members, [], scope)
         return Code(f"({record.c}){{{', '.join(values)}}}", record, Binding.UNARY)
     if isinstance(target, type) and hasattr(target, "__dataclass_fields__"):
-        scope.refuse(
-            node, f"a new {target.__name__} would be an allocation", "make it a field, or a NamedTuple"
-        )
+        scope.refuse(node, f"a new {target.__name__} would be an allocation", "make it a field, or a NamedTuple")
     return _built_in(node, target, scope)
 
 
@@ -83,9 +79,7 @@ def _length(node: ast.expr, scope: Scope) -> Code:
     if not isinstance(array.type, Array):
         scope.refuse(node, f"a {array.type.name} has no length", "use len() on a list or a constant tuple")
     text = array.within(Binding.ATOM)
-    return Code(
-        f"(int64_t)(sizeof {text} / sizeof {text}[0])", INT, Binding.UNARY, constant=array.type.length
-    )
+    return Code(f"(int64_t)(sizeof {text} / sizeof {text}[0])", INT, Binding.UNARY, constant=array.type.length)
 
 
 def _method_call(node: ast.Call, scope: Scope) -> Code:
@@ -110,21 +104,15 @@ def find_method(record: Record, name: str, after: type | None = None) -> tuple[A
 
 def method(node: ast.expr, receiver: Code, name: str, scope: Scope, after: type | None = None) -> Code:
     if not isinstance(receiver.type, Record):
-        scope.refuse(
-            node, f"a {receiver.type.name}'s methods do not translate", "use indexing and a `for` loop"
-        )
+        scope.refuse(node, f"a {receiver.type.name}'s methods do not translate", "use indexing and a `for` loop")
     target, owner = find_method(receiver.type, name, after)
     if not isinstance(target, FunctionType):
-        scope.refuse(
-            node, f"{receiver.type.name} has no plain method {name}", "define it with `def` and `self`"
-        )
+        scope.refuse(node, f"{receiver.type.name} has no plain method {name}", "define it with `def` and `self`")
     function = scope.program.function(target, receiver.type, owner, node, scope)
     return _invoke(node, function, target, [receiver], scope)
 
 
-def _invoke(
-    node: ast.expr, function: Function, target: FunctionType, first: list[Code], scope: Scope
-) -> Code:
+def _invoke(node: ast.expr, function: Function, target: FunctionType, first: list[Code], scope: Scope) -> Code:
     arguments = _arguments(node, target, function.parameters, first, scope)
     scope.mutates |= function.mutates
     return Code(f"{function.name}({', '.join(arguments)})", function.result, mutates=function.mutates)

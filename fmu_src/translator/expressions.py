@@ -93,9 +93,7 @@ def converted(node: ast.AST, code: Code, place: Type, what: str, scope: Scope) -
     """The text of `code` as a value for `what`, which is of the type `place`."""
     if not fits(code.type, place):
         remedy = (
-            "make it a float from the start (0.0, not 0), or use int()"
-            if code.type == FLOAT
-            else "keep to one type"
+            "make it a float from the start (0.0, not 0), or use int()" if code.type == FLOAT else "keep to one type"
         )
         scope.refuse(node, f"{what} is of type {place.name}, and cannot take a {code.type.name}", remedy)
     return code.text
@@ -132,11 +130,7 @@ def member(record: Code, name: str) -> Code:
 
 
 def _place(text: str, type_: Type, mutates: bool) -> Code:
-    return (
-        Code(f"&{text}", type_, Binding.UNARY, mutates)
-        if by_pointer(type_)
-        else Code(text, type_, mutates=mutates)
-    )
+    return Code(f"&{text}", type_, Binding.UNARY, mutates) if by_pointer(type_) else Code(text, type_, mutates=mutates)
 
 
 def _attribute(node: ast.Attribute, scope: Scope) -> Code:
@@ -211,12 +205,8 @@ def _unary(node: ast.UnaryOp, scope: Scope) -> Code:
 def _logic(node: ast.BoolOp, scope: Scope, for_truth: bool = False) -> Code:
     parts = [(condition if for_truth else expression)(value, scope) for value in node.values]
     if any(part.type != BOOL for part in parts):
-        scope.refuse(
-            node, "`and` and `or` give one of their operands", "compare first, or write `a if a else b`"
-        )
-    text = (" && " if isinstance(node.op, ast.And) else " || ").join(
-        p.within(Binding.COMPARISON) for p in parts
-    )
+        scope.refuse(node, "`and` and `or` give one of their operands", "compare first, or write `a if a else b`")
+    text = (" && " if isinstance(node.op, ast.And) else " || ").join(p.within(Binding.COMPARISON) for p in parts)
     return Code(text, BOOL, Binding.LOGIC, any(part.mutates for part in parts))
 
 
@@ -226,17 +216,11 @@ def _comparison(node: ast.Compare, scope: Scope) -> Code:
         return code.within(Binding.ATOM if code.type == BOOL else Binding.SUM)
 
     match node:
-        case ast.Compare(
-            ops=[ast.In() | ast.NotIn() as op], comparators=[ast.Tuple(elts=[_, *_] as options)]
-        ):
+        case ast.Compare(ops=[ast.In() | ast.NotIn() as op], comparators=[ast.Tuple(elts=[_, *_] as options)]):
             symbol, joint = ("==", " || ") if isinstance(op, ast.In) else ("!=", " && ")
-            return Code(
-                joint.join(f"{side(node.left)} {symbol} {side(o)}" for o in options), BOOL, Binding.LOGIC
-            )
+            return Code(joint.join(f"{side(node.left)} {symbol} {side(o)}" for o in options), BOOL, Binding.LOGIC)
     if any(type(op) not in COMPARISONS for op in node.ops):
-        scope.refuse(
-            node, "this comparison does not translate", "use `==`, `<` and the like, or `x in (a, b)`"
-        )
+        scope.refuse(node, "this comparison does not translate", "use `==`, `<` and the like, or `x in (a, b)`")
     sides = pairwise(side(value) for value in (node.left, *node.comparators))
     tests = [f"{a} {COMPARISONS[type(op)]} {b}" for op, (a, b) in zip(node.ops, sides, strict=True)]
     return Code(" && ".join(tests), BOOL, Binding.COMPARISON if len(tests) == 1 else Binding.LOGIC)
@@ -246,8 +230,6 @@ def _choice(node: ast.IfExp, scope: Scope) -> Code:
     test, yes, no = condition(node.test, scope), expression(node.body, scope), expression(node.orelse, scope)
     type_ = no.type if fits(yes.type, no.type) else yes.type
     if not fits(no.type, type_) or isinstance(type_, Array):
-        scope.refuse(
-            node, f"cannot choose between a {yes.type.name} and a {no.type.name}", "use an `if` statement"
-        )
+        scope.refuse(node, f"cannot choose between a {yes.type.name} and a {no.type.name}", "use an `if` statement")
     text = f"{test.within(Binding.LOGIC)} ? {yes.within(Binding.LOGIC)} : {no.text}"
     return Code(text, type_, Binding.CHOICE, test.mutates or yes.mutates or no.mutates)

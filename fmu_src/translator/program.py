@@ -65,12 +65,8 @@ class Program:
         if cls not in self._records:
             types = {name: self._member(cls, name, hint) for name, hint in members(cls).items()}
             if not types:
-                raise SubsetError(
-                    f"{place_of(cls)}: {cls.__name__} has no fields; give it one, or use functions"
-                )
-            record = self._records[cls] = Record(
-                cls, f"struct {self._name(cls.__name__)}", is_dataclass(cls), types
-            )
+                raise SubsetError(f"{place_of(cls)}: {cls.__name__} has no fields; give it one, or use functions")
+            record = self._records[cls] = Record(cls, f"struct {self._name(cls.__name__)}", is_dataclass(cls), types)
             lines = [f"{declare(type_, identifier(name))};" for name, type_ in types.items()]
             self._struct_text.append("\n".join([record.c + " {", *indent(lines), "};"]))
         return self._records[cls]
@@ -81,16 +77,12 @@ class Program:
         if type_ is None or type_ == NONE:
             raise SubsetError(f"{place_of(cls, name)}: {name} needs another annotation; {ANNOTATE}")
         if by_pointer(type_) and not is_dataclass(cls):
-            raise SubsetError(
-                f"{place_of(cls, name)}: a NamedTuple cannot hold a dataclass; make both the same"
-            )
+            raise SubsetError(f"{place_of(cls, name)}: a NamedTuple cannot hold a dataclass; make both the same")
         if not is_list:
             return type_
         default = cls.__dataclass_fields__[name].default_factory  # type: ignore[attr-defined]
         if not callable(default) or not default():
-            raise SubsetError(
-                f"{place_of(cls, name)}: {name} needs a length; declare it with `array(length, start)`"
-            )
+            raise SubsetError(f"{place_of(cls, name)}: {name} needs a length; declare it with `array(length, start)`")
         return Array(type_, len(default()), True)
 
     def _type_of(self, value: Any) -> Type | None:
@@ -114,9 +106,7 @@ class Program:
             if type_ is None:
                 return None
             c_name = self._name(name)
-            self._constant_text.append(
-                f"static const {declare(type_, c_name)} = {self.initializer(value, type_)};"
-            )
+            self._constant_text.append(f"static const {declare(type_, c_name)} = {self.initializer(value, type_)};")
             self._constants[key] = Code(c_name, type_, constant=value if type_ in NUMBERS else None)
         return self._constants[key]
 
@@ -131,9 +121,7 @@ class Program:
             if by_pointer(type_.item) and len({id(part) for part in value}) < len(value):
                 raise SubsetError(f"{path} holds one object several times; make a new one for each item")
             parts = [self.initializer(part, type_.item, path) for part in value]
-        elif isinstance(value, int | float) and (
-            fits(literal(value).type, type_) or (type_ in NUMBERS and not value)
-        ):
+        elif isinstance(value, int | float) and (fits(literal(value).type, type_) or (type_ in NUMBERS and not value)):
             return number(float(value) if type_ == FLOAT else int(value) if type_ == INT else bool(value))
         else:
             raise SubsetError(f"{path} starts as {value!r}; give it a value that fits its type, {type_.name}")
@@ -158,9 +146,7 @@ class Program:
         if (target, receiver) in self._functions and self._functions[target, receiver] is None:
             caller.refuse(call, f"{target.__name__} calls itself", "write a loop")
         if "return" not in target.__annotations__:
-            caller.refuse(
-                call, f"{target.__name__} ({place_of(target)}) is not annotated", "annotate it in full"
-            )
+            caller.refuse(call, f"{target.__name__} ({place_of(target)}) is not annotated", "annotate it in full")
         return self._translate(target, receiver, owner)
 
     def _translate(self, target: FunctionType, receiver: Record | None, owner: type | None) -> Function:
@@ -173,9 +159,7 @@ class Program:
             scope.refuse(tree, "* and ** arguments do not translate", "name each argument")
         hints = get_type_hints(target)
         for index, name in enumerate(inspect.signature(target).parameters):
-            scope.types[name] = (
-                receiver if receiver and not index else scope.annotated(hints.get(name), tree, name)
-            )
+            scope.types[name] = receiver if receiver and not index else scope.annotated(hints.get(name), tree, name)
         parameters = dict(scope.types)
         scope.assigned = set(parameters)
         body = Body(scope, scope.annotated(hints.get("return"), tree, "the result"))
@@ -205,9 +189,7 @@ def _definition(function: Function, scope: Scope, tree: ast.FunctionDef, lines: 
         return "0" if type_ in NUMBERS or by_pointer(type_) else "{0}"
 
     declarations = [
-        f"{variable(name)} = {zero(type_)};"
-        for name, type_ in scope.types.items()
-        if name not in function.parameters
+        f"{variable(name)} = {zero(type_)};" for name, type_ in scope.types.items() if name not in function.parameters
     ]
     declarations += [f"(void){identifier(name)};" for name in scope.types if name not in scope.read]
     if function.result != NONE and any(isinstance(node, ast.While) for node in ast.walk(tree)):
@@ -216,5 +198,7 @@ def _definition(function: Function, scope: Scope, tree: ast.FunctionDef, lines: 
         lines = lines if ends else [*lines, f"return ({declare(function.result, '').strip()}){{0}};"]
     about = (ast.get_docstring(tree) or "").partition("\n\n")[0]
     origin = f"{Path(scope.function.__code__.co_filename).name}:{tree.lineno}"
-    head = f"static {declare(function.result, function.name)}({', '.join(map(variable, function.parameters)) or 'void'})"
+    head = (
+        f"static {declare(function.result, function.name)}({', '.join(map(variable, function.parameters)) or 'void'})"
+    )
     return "\n".join([comment(f"{origin} {about}"), head + " {", *indent(declarations + lines), "}"])

@@ -28,9 +28,7 @@ class Scope:
     mutates: bool = False
 
     def refuse(self, node: ast.AST, problem: str, remedy: str) -> NoReturn:
-        raise SubsetError(
-            f"{self.function.__code__.co_filename}:{getattr(node, 'lineno', 0)}: {problem}; {remedy}"
-        )
+        raise SubsetError(f"{self.function.__code__.co_filename}:{getattr(node, 'lineno', 0)}: {problem}; {remedy}")
 
     def annotated(self, hint: Any, node: ast.AST, what: str) -> Type:
         return self.program.annotated(hint) or self.refuse(node, f"{what} needs another annotation", ANNOTATE)
@@ -44,9 +42,7 @@ class Scope:
                 if node.id in names:
                     return names[node.id]
             self.refuse(node, f"{node.id} is not defined", "check its spelling")
-        if isinstance(node, ast.Attribute) and isinstance(
-            parent := self.lookup(node.value), ModuleType | type
-        ):
+        if isinstance(node, ast.Attribute) and isinstance(parent := self.lookup(node.value), ModuleType | type):
             if not hasattr(parent, node.attr):
                 self.refuse(node, f"{ast.unparse(node)} is not defined", "check its spelling")
             return getattr(parent, node.attr)

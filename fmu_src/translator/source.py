@@ -31,9 +31,7 @@ def syntax_tree(function: FunctionType) -> ast.FunctionDef:
         nested = lines[0][0].isspace()
         [tree] = ast.parse("if 1:\n" * nested + "".join(lines)).body
     except (OSError, SyntaxError, ValueError):
-        raise SubsetError(
-            f"{place_of(function)}: cannot read {function.__name__}; use `def` in a file"
-        ) from None
+        raise SubsetError(f"{place_of(function)}: cannot read {function.__name__}; use `def` in a file") from None
     ast.increment_lineno(tree, first - 1 - nested)
     definition = tree.body[0] if isinstance(tree, ast.If) else tree
     if not isinstance(definition, ast.FunctionDef):

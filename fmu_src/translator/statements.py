@@ -66,9 +66,7 @@ class Body:
                 scope.types.setdefault(name, scope.annotated(hint, node, name))
                 return self.assignment([target], value)
             case ast.AugAssign(target=target, op=op, value=value):
-                return self.store(
-                    target, binary(node, op, numeric(target, scope), numeric(value, scope), scope)
-                )
+                return self.store(target, binary(node, op, numeric(target, scope), numeric(value, scope), scope))
             case ast.If():
                 return self.branches(node)
             case ast.While(orelse=[]):
@@ -91,9 +89,7 @@ class Body:
                     self.breaks[-1].append(set(scope.assigned))
                 self.reachable = False
                 return [f"{type(node).__name__.lower()};"]
-        what, remedy = REMEDIES.get(
-            type(node), ("this statement", "use assignments, `if`, `while` and `for`")
-        )
+        what, remedy = REMEDIES.get(type(node), ("this statement", "use assignments, `if`, `while` and `for`"))
         scope.refuse(node, f"{what} does not translate", remedy)
 
     def assignment(self, targets: list[ast.expr], value: ast.expr) -> list[str]:
@@ -101,30 +97,15 @@ class Body:
         match targets, value:
             case [ast.Tuple(elts=names)], ast.Tuple(elts=values) if len(names) == len(values):
                 held = [self.hold(operand(part, self.scope), "value", lines) for part in values]
-                return lines + [
-                    line for name, code in zip(names, held, strict=True) for line in self.store(name, code)
-                ]
+                return lines + [line for name, code in zip(names, held, strict=True) for line in self.store(name, code)]
         code = expression(value, self.scope)
         if code.type == NONE or isinstance(code.type, Array):
-            self.scope.refuse(
-                value, f"a {code.type.name} cannot be assigned", "assign numbers, one at a time"
-            )
+            self.scope.refuse(value, f"a {code.type.name} cannot be assigned", "assign numbers, one at a time")
         first = targets[0]
-        unpacks_itself = isinstance(first, ast.Tuple) and any(
-            ast.unparse(n) == ast.unparse(value) for n in first.elts
-        )
-        if (
-            isinstance(first, ast.Tuple)
-            and isinstance(value, ast.Name)
-            and len(targets) == 1
-            and not unpacks_itself
-        ):
+        unpacks_itself = isinstance(first, ast.Tuple) and any(ast.unparse(n) == ast.unparse(value) for n in first.elts)
+        if isinstance(first, ast.Tuple) and isinstance(value, ast.Name) and len(targets) == 1 and not unpacks_itself:
             return self.store(first, code)
-        if (
-            len(targets) > 1
-            or isinstance(first, ast.Tuple)
-            or (code.mutates and not isinstance(first, ast.Name))
-        ):
+        if len(targets) > 1 or isinstance(first, ast.Tuple) or (code.mutates and not isinstance(first, ast.Name)):
             code = self.hold(code, "value", lines)
         return lines + [line for target in targets for line in self.store(target, code)]
 
@@ -150,24 +131,14 @@ class Body:
                 type_ = scope.types.setdefault(name, code.type)
                 return [f"{identifier(name)} = {converted(target, code, type_, name, scope)};"]
             case ast.Tuple(elts=names):
-                if (
-                    not isinstance(code.type, Record)
-                    or code.type.mutable
-                    or len(names) != len(code.type.members)
-                ):
+                if not isinstance(code.type, Record) or code.type.mutable or len(names) != len(code.type.members):
                     scope.refuse(target, "only a NamedTuple unpacks", "give one name for each of its fields")
                 pairs = zip(names, code.type.members, strict=True)
                 return [line for name, part in pairs for line in self.store(name, member(code, part))]
             case ast.Attribute(value=value, attr=name):
                 parent = operand(value, scope)
-                if (
-                    not isinstance(parent.type, Record)
-                    or not parent.type.mutable
-                    or name not in parent.type.members
-                ):
-                    scope.refuse(
-                        target, f"{name} is not a field that can be set", "declare it in a dataclass"
-                    )
+                if not isinstance(parent.type, Record) or not parent.type.mutable or name not in parent.type.members:
+                    scope.refuse(target, f"{name} is not a field that can be set", "declare it in a dataclass")
                 place = member(parent, name)
             case ast.Subscript(value=value):
                 parent = operand(value, scope)
@@ -177,9 +148,7 @@ class Body:
             case _:
                 scope.refuse(target, "this target does not translate", "assign to a name, a field or an item")
         if by_pointer(place.type):
-            scope.refuse(
-                target, f"two fields cannot share one {place.type.name}", "copy its fields one by one"
-            )
+            scope.refuse(target, f"two fields cannot share one {place.type.name}", "copy its fields one by one")
         scope.mutates = True
         return [f"{place.text} = {converted(target, code, place.type, ast.unparse(target), scope)};"]
 

@@ -33,16 +33,12 @@ def parse(text: str, source: str) -> Raw:
     elif len(lines) > 1 and lines[1].startswith("Date (MM/DD/YYYY)"):
         kind, reader = "TMY3", _tmy3
     else:
-        raise InputError(
-            f"{source}: not an EPW or TMY3 file; give one of those, or pass a DataFrame from Python"
-        )
+        raise InputError(f"{source}: not an EPW or TMY3 file; give one of those, or pass a DataFrame from Python")
     try:
         return reader(lines)
     except (ValueError, KeyError, IndexError, TypeError, AttributeError) as error:
         reason = str(error).strip().partition("\n")[0]
-        raise InputError(
-            f"{source}: cannot be read as {kind} ({reason}); use the file as it was published"
-        ) from None
+        raise InputError(f"{source}: cannot be read as {kind} ({reason}); use the file as it was published") from None
 
 
 def _epw(lines: list[str]) -> Raw:
@@ -64,9 +60,7 @@ def _tmy3(lines: list[str]) -> Raw:
     wanted = {"GHI (W/m^2)": "ghi", "DNI (W/m^2)": "dni", "DHI (W/m^2)": "dhi"}
     wanted |= {"Dry-bulb (C)": "temp_air", "Wspd (m/s)": "wind_speed"}
     # pvlib's reader parses all 68 columns, and takes longer than a year's simulation.
-    data = pd.read_csv(
-        io.StringIO("\n".join(lines[1:])), usecols=["Date (MM/DD/YYYY)", "Time (HH:MM)", *wanted]
-    )
+    data = pd.read_csv(io.StringIO("\n".join(lines[1:])), usecols=["Date (MM/DD/YYYY)", "Time (HH:MM)", *wanted])
     month, day, _ = np.array([date.split("/") for date in data["Date (MM/DD/YYYY)"].tolist()], int).T
     hour = np.array([time.partition(":")[0] for time in data["Time (HH:MM)"].tolist()], int)
     table = _columns(data.rename(columns=wanted), month, day, hour)

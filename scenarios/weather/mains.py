@@ -23,8 +23,6 @@ def mains_temperature(weather: Weather) -> np.ndarray:
     mean = air.mean()
     ratio, lag = max(0.0, 0.4 + 0.01 * (mean - 44.0)), 35.0 - (mean - 44.0)
     south = weather.site is not None and weather.site.latitude < 0.0
-    season = np.sin(
-        np.radians(0.986 * (times.dayofyear.to_numpy() - 15.0 - lag) + (90.0 if south else -90.0))
-    )
+    season = np.sin(np.radians(0.986 * (times.day_of_year.to_numpy() - 15.0 - lag) + (90.0 if south else -90.0)))
     mains = mean + 6.0 + ratio * 0.5 * (months.max() - months.min()) * season
     return np.maximum(COLDEST, (mains - 32.0) / 1.8 + ZERO_CELSIUS)

@@ -32,9 +32,7 @@ def read_weather(source: str | Path | pd.DataFrame, options: WeatherOptions) -> 
         raw = parse(read_text(shipped if name.startswith("pvlib:") else Path(source)), name)
     starts, interval = interval_starts(pd.DatetimeIndex(raw.table.index), "start", name)
     if not 60.0 <= interval <= 3600.0:
-        raise InputError(
-            f"{name}: its rows are {interval:g} s apart; resample it to between a minute and an hour"
-        )
+        raise InputError(f"{name}: its rows are {interval:g} s apart; resample it to between a minute and an hour")
 
     warnings: list[str] = []
     table = pd.DataFrame({key: _cleaned(raw.table[key], interval, name, warnings) for key in raw.table})
@@ -44,9 +42,7 @@ def read_weather(source: str | Path | pd.DataFrame, options: WeatherOptions) -> 
     if site:
         table = table.set_axis(starts.tz_localize(timezone(timedelta(hours=site.utc_offset))))
     elif "poa" not in table:
-        raise InputError(
-            f"{name}: the sun's position needs weather.latitude, weather.longitude and weather.utc_offset"
-        )
+        raise InputError(f"{name}: the sun's position needs weather.latitude, weather.longitude and weather.utc_offset")
 
     delay = 0.5 * interval if raw.sun_delay is None else raw.sun_delay
     weather = Weather(table, interval, site, name, delay, warnings, notes)
@@ -62,12 +58,8 @@ def _from_frame(frame: pd.DataFrame, options: WeatherOptions) -> Raw:
     if not isinstance(frame.index, pd.DatetimeIndex):
         raise InputError("table: index it by time, with a DatetimeIndex")
     if options.stamp is None:
-        raise InputError(
-            "table: set weather.stamp to start, middle or end: what its times mark in each interval"
-        )
-    columns = {
-        FRAME_COLUMNS[str(key).lower()]: frame[key] for key in frame if str(key).lower() in FRAME_COLUMNS
-    }
+        raise InputError("table: set weather.stamp to start, middle or end: what its times mark in each interval")
+    columns = {FRAME_COLUMNS[str(key).lower()]: frame[key] for key in frame if str(key).lower() in FRAME_COLUMNS}
     sunlight = ["ghi", "dni", "dhi"] if {"ghi", "dni", "dhi"} <= set(columns) else ["poa"]
     if not {"T_a", *sunlight} <= set(columns):
         raise InputError("table: it needs T_a in degC, and either ghi, dni and dhi or, on the plane, I_T")
@@ -86,17 +78,13 @@ def _from_frame(frame: pd.DataFrame, options: WeatherOptions) -> Raw:
 def _site(own: Site | None, options: WeatherOptions, source: str) -> Site | None:
     site = own or Site(np.nan, np.nan, np.nan, "")
     given = {
-        key: value
-        for key in ("latitude", "longitude", "utc_offset")
-        if (value := getattr(options, key)) is not None
+        key: value for key in ("latitude", "longitude", "utc_offset") if (value := getattr(options, key)) is not None
     }
     site = site._replace(**given)
     return None if np.isnan(site[:3]).any() else site.checked(source)
 
 
-def _cleaned(
-    column: "pd.Series[float]", interval: float, source: str, warnings: list[str]
-) -> "pd.Series[float]":
+def _cleaned(column: "pd.Series[float]", interval: float, source: str, warnings: list[str]) -> "pd.Series[float]":
     """Refuse impossible values and long gaps, fill short gaps, and take a sensor's offset at night as 0."""
     low, high, unit = LIMITS[str(column.name)]
     if (outside := column[(column < low) | (column > high)]).size:

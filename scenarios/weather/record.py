@@ -20,9 +20,7 @@ class WeatherOptions:
 
     latitude: float | None = field(default=None, metadata={"help": "degrees north"})
     longitude: float | None = field(default=None, metadata={"help": "degrees east"})
-    utc_offset: float | None = field(
-        default=None, metadata={"help": "hours that local standard time is ahead of UTC"}
-    )
+    utc_offset: float | None = field(default=None, metadata={"help": "hours that local standard time is ahead of UTC"})
     stamp: str | None = field(
         default=None, metadata={"help": "what a DataFrame's times mark: start, middle or end of the interval"}
     )
@@ -81,9 +79,7 @@ class Weather:
             crossing = first * last < 0.0
             rows, first, last = low[crossing], first[crossing], last[crossing]
             horizon = first / (first - last)
-            zenith[rows], azimuth[rows] = position(
-                rows, np.round(0.5 * self.interval * (horizon + (last > 0.0)))
-            )
+            zenith[rows], azimuth[rows] = position(rows, np.round(0.5 * self.interval * (horizon + (last > 0.0))))
         return Sun(zenith, azimuth)
 
     def closure_error(self) -> float:
@@ -99,11 +95,7 @@ class Weather:
             "rows": len(self.table),
             "start": self.table.index[0].isoformat(),
             "interval_s": self.interval,
-            **{
-                f"{name}_kWh_m2": float(totals[name])
-                for name in ("ghi", "dni", "dhi", "poa")
-                if name in totals
-            },
+            **{f"{name}_kWh_m2": float(totals[name]) for name in ("ghi", "dni", "dhi", "poa") if name in totals},
             "T_a_mean_degC": float(self.table["T_a"].mean()) - ZERO_CELSIUS,
             "closure_rmse_W_m2": self.closure_error() if "ghi" in self.table else None,
             "warnings": self.warnings,

@@ -32,9 +32,7 @@ def irradiance(
     dni, ghi, dhi = (table[name].to_numpy() for name in ("dni", "ghi", "dhi"))
     up = zenith < 90.0
     if surface.tilt is None:
-        tracker = pvlib.tracking.singleaxis(
-            zenith, azimuth, axis_azimuth=surface.axis_azimuth, backtrack=False
-        )
+        tracker = pvlib.tracking.singleaxis(zenith, azimuth, axis_azimuth=surface.axis_azimuth, backtrack=False)
         return {
             "I_T": np.where(up, dni, 0.0),
             "theta": np.radians(np.nan_to_num(tracker["aoi"], nan=90.0)),
@@ -45,35 +43,15 @@ def irradiance(
     facing = (180.0 if weather.site.latitude >= 0.0 else 0.0) if surface.azimuth is None else surface.azimuth
     theta = pvlib.irradiance.aoi(tilt, facing, zenith, azimuth)
     incidence = np.where(up, np.maximum(0.0, np.cos(np.radians(theta))), 0.0)
-    extra = pvlib.irradiance.get_extra_radiation(
-        pd.DatetimeIndex(table.index).dayofyear.to_numpy(), SOLAR_CONSTANT
-    )
-    sky = pvlib.irradiance.isotropic(tilt, dhi)
-    halo = np.zeros_like(sky)  # the bright sky round the sun, which arrives at the beam's angle
-    if sky_model != "isotropic":
-        with np.errstate(divide="ignore", invalid="ignore"):
-            if sky_model == "perez":
-                air = pvlib.atmosphere.get_relative_airmass(zenith)
-                parts = pvlib.irradiance.perez(
-                    tilt, facing, dhi, dni, extra, zenith, azimuth, air, return_components=True
-                )
-                # Its keys were renamed in pvlib 0.13.
-                total, halo = (
-                    next(v for k, v in parts.items() if k.endswith(end))
-                    for end in ("sky_diffuse", "circumsolar")
-                )
-            else:
-                total = pvlib.irradiance.get_sky_diffuse(
-                    tilt, facing, zenith, azimuth, dni, ghi, dhi, extra, model=sky_model
-                )
-                halo = dhi * dni / extra * incidence / np.maximum(np.cos(np.radians(zenith)), 0.01745)
-        sky = np.where(up & np.isfinite(total), total, sky)
-        halo = np.clip(np.where(up, np.nan_to_num(halo), 0.0), 0.0, sky)
+    extra = pvlib.irradiance.get_extra_radiation(pd.DatetimeIndex(table.index).day_of_year.to_numpy(), SOLAR_CONSTANT)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        sky = pvlib.irradiance.get_sky_diffuse(tilt, facing, zenith, azimuth, dni, ghi, dhi, extra, model=sky_model)
+    sky = np.where(up & np.isfinite(sky), np.maximum(sky, 0.0), pvlib.irradiance.isotropic(tilt, dhi))
     ground = pvlib.irradiance.get_ground_diffuse(tilt, ghi, albedo)
     across = pvlib.shading.projected_solar_zenith_angle(zenith, azimuth, 0.0, facing - 90.0)
     return {
         "I_T": dni * incidence + sky + ground,
-        "I_d": sky - halo,
+        "I_d": sky,
         "I_g": ground,
         "theta": np.radians(theta),
         "theta_row": np.radians(across),

@@ -77,10 +77,7 @@ def test_weather_shows_what_was_read(capsys):
 
 
 def test_a_preset_and_values_become_start_values(backend, tmp_path):
-    assert (
-        main(["build", "RatedCollector", "--backend", backend, "--preset", "arcon-3510", "--set", "T_in=50"])
-        == 0
-    )
+    assert main(["build", "RatedCollector", "--backend", backend, "--preset", "arcon-3510", "--set", "T_in=50"]) == 0
     path = str(tmp_path / "dist" / backend / "RatedCollector.fmu")
     starts = {variable.name: variable.start for variable in fmpy.read_model_description(path).modelVariables}
     assert (starts["a1"], starts["T_in"]) == ("2.067", "323.15")
@@ -101,14 +98,10 @@ def test_an_installed_copy_runs_the_examples_from_another_folder(way, tmp_path):
     if way == "wheel":
         subprocess.run([*pip, "wheel", "--no-deps", source], check=True)
         [source] = tmp_path.glob("*.whl")
-        assert {name.split("/")[0].split("-")[0] for name in zipfile.ZipFile(source).namelist()} == {
-            "solarfmu"
-        }
+        assert {name.split("/")[0].split("-")[0] for name in zipfile.ZipFile(source).namelist()} == {"solarfmu"}
     subprocess.run([*pip, "install", "--no-deps", "--target", "site", source], check=True)
     # Without `site`, the editable install's hook stays out, and only the dependencies come from here.
-    path = os.pathsep.join(
-        [str(tmp_path / "site"), sysconfig.get_path("purelib"), sysconfig.get_path("platlib")]
-    )
+    path = os.pathsep.join([str(tmp_path / "site"), sysconfig.get_path("purelib"), sysconfig.get_path("platlib")])
     for example, backend in (("domestic", "python"), ("trough", "auto")):
         command = [
             sys.executable,

@@ -54,9 +54,7 @@ def minimax(basis, y):
 
 
 def row(values):
-    return (
-        "(" + ", ".join(repr(float(f"{value:.9g}") if abs(value) > 1e-13 else 0.0) for value in values) + ")"
-    )
+    return "(" + ", ".join(repr(float(f"{value:.9g}") if abs(value) > 1e-13 else 0.0) for value in values) + ")"
 
 
 def pure(constant):

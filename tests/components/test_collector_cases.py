@@ -82,11 +82,7 @@ def test_heat_rises_with_the_flow_to_its_limit(collector):
     heats = [one_step(collector, **SUN, m_dot=0.04 * factor) for factor in (0.1, 1, 10, 100)]
     assert (np.diff([out["Q_u"] for out in heats]) > 0).all()
     last = heats[-1]
-    limit = (
-        2 * (0.75 * 800 - 3.5 * 30 - 0.015 * 900)
-        if collector is RatedCollector
-        else last["Q_u"] / last["F_flow"]
-    )
+    limit = 2 * (0.75 * 800 - 3.5 * 30 - 0.015 * 900) if collector is RatedCollector else last["Q_u"] / last["F_flow"]
     assert 0.999 * limit < last["Q_u"] < limit
 
 
@@ -144,9 +140,7 @@ def test_a_still_collector_with_mass_warms_as_scipy_finds(dt, limit):
 
     exact = solve_ivp(slope, (0, 3600), [293.15, 0], t_eval=np.arange(0, 3601, dt), rtol=1e-10, atol=1e-9)
     with Fmu(RatedCollector, a5=8000, I_T=900) as fmu:
-        assert [fmu.step(dt)["T_sensor"] for _ in range(3600 // dt)] == pytest.approx(
-            np.diff(exact.y[1]), abs=limit
-        )
+        assert [fmu.step(dt)["T_sensor"] for _ in range(3600 // dt)] == pytest.approx(np.diff(exact.y[1]), abs=limit)
 
 
 def test_a_step_at_the_inlet_travels_through_the_nodes_like_mixed_cells_in_series():

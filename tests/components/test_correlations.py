@@ -27,9 +27,7 @@ def test_correlations_agree_with_the_ht_and_fluids_libraries(Re):
     friction = (1.82 * math.log10(Re) - 1.64) ** -2
     assert convection.gnielinski(Re, 7, 7) == pytest.approx(ht.turbulent_Gnielinski(Re, 7, friction))
     assert convection.zhukauskas(Re, 0.71, 0.69) == pytest.approx(ht.Nu_cylinder_Zukauskas(Re, 0.71, 0.69))
-    assert convection.churchill_chu(0.7 * Re, 0.7) == pytest.approx(
-        ht.Nu_horizontal_cylinder_Churchill_Chu(0.7, Re)
-    )
+    assert convection.churchill_chu(0.7 * Re, 0.7) == pytest.approx(ht.Nu_horizontal_cylinder_Churchill_Chu(0.7, Re))
     assert convection.churchill_friction(Re, 1e-3) == pytest.approx(fluids.Churchill_1977(Re, 1e-3))
 
 
@@ -69,9 +67,7 @@ def test_row_shading_agrees_with_pvlib(zenith, tilt):
     inner = pvlib.shading.shaded_fraction1d(zenith, 180, 90, tilt, collector_width=2.3, pitch=3.1)
     ours = shading.sunlit_share(4, 3.1, 2.3, math.radians(tilt), math.radians(zenith))
     assert ours == pytest.approx(1 - 0.75 * inner)
-    view = pvlib.bifacial.utils.vf_row_sky_2d_integ(tilt, 2.3 / 3.1) / (
-        (1 + math.cos(math.radians(tilt))) / 2
-    )
+    view = pvlib.bifacial.utils.vf_row_sky_2d_integ(tilt, 2.3 / 3.1) / ((1 + math.cos(math.radians(tilt))) / 2)
     assert shading.sky_share(4, 3.1, 2.3, math.radians(tilt)) == pytest.approx(0.25 + 0.75 * view)
 
 

@@ -47,14 +47,10 @@ def test_the_textbook_absorber_gives_its_three_factors(backend):
         area=2, m_dot=0.03, fluid=Fluid.CONSTANT, c_p=4190,
     )  # fmt: skip
     assert outputs["U_L"] == pytest.approx(8, abs=0.01)
-    assert (outputs["F"], outputs["F_prime"], outputs["F_R"]) == pytest.approx(
-        (0.9372, 0.8406, 0.797), abs=5e-4
-    )
+    assert (outputs["F"], outputs["F_prime"], outputs["F_R"]) == pytest.approx((0.9372, 0.8406, 0.797), abs=5e-4)
 
 
-@pytest.mark.parametrize(
-    ("covers", "emittance", "h_w"), list(itertools.product([1, 2], [0.1, 0.95], [5, 20]))
-)
+@pytest.mark.parametrize(("covers", "emittance", "h_w"), list(itertools.product([1, 2], [0.1, 0.95], [5, 20])))
 def test_klein_is_within_8_percent_of_the_network(covers, emittance, h_w):
     for T_p in (30, 65, 100):
         klein, network = (
@@ -125,8 +121,6 @@ def test_the_profiles_solve_their_differential_equations():
         np.zeros((2, 20)),
         tol=1e-7,
     )
-    assert [absorber.fin_temperature(p, 320, 290, 700, 8, 385, 0.0005, 0.07) for p in x] == pytest.approx(
-        fin.sol(x)[0]
-    )
+    assert [absorber.fin_temperature(p, 320, 290, 700, 8, 385, 0.0005, 0.07) for p in x] == pytest.approx(fin.sol(x)[0])
     tube = solve_ivp(lambda _, T: 2 * 0.84 * (700 - 8 * (T - 290)) / 20, (0, 0.6), [300], rtol=1e-9)
     assert absorber.fluid_temperature(0.6, 300, 290, 700, 8, 0.84, 2, 20) == pytest.approx(tube.y[0, -1])

@@ -11,9 +11,7 @@ from tests.support import Fmu
 
 def assert_matches(fluid, name, T, state=("P", 5e6)):
     ours = (fluid.density, fluid.c_p, fluid.conductivity, fluid.viscosity)
-    for function, expected, limit in zip(
-        ours, coolprop(name, T, state), (0.01, 0.01, 0.01, 0.03), strict=True
-    ):
+    for function, expected, limit in zip(ours, coolprop(name, T, state), (0.01, 0.01, 0.01, 0.03), strict=True):
         assert [function(t) for t in T] == pytest.approx(expected, rel=limit), function.__name__
 
 

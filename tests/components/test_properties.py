@@ -60,9 +60,7 @@ def test_in_the_dark_the_outlet_stays_between_the_temperatures_that_it_has_met(c
 
 @pytest.mark.parametrize("component", COLLECTORS)
 def test_no_flow_however_slow_leaves_hotter_than_stagnation(component, backend):
-    flow, values = (
-        (2.0, {"T_max": 1073.15, "I_T": 200}) if component is TroughReceiver else (0.04, {"I_T": 1000})
-    )
+    flow, values = (2.0, {"T_max": 1073.15, "I_T": 200}) if component is TroughReceiver else (0.04, {"I_T": 1000})
     with Fmu(component, backend, **values) as fmu:
         stagnation = fmu.step(1)["T_sensor"]
         hottest = max(fmu.step(1, m_dot=flow * 0.8**power)["T_out"] for power in range(60))

@@ -83,9 +83,7 @@ def test_any_step_agrees_with_scipy_to_a_hundredth_of_a_kelvin(seed):
             out = tank.step(dt, **inputs)
             assert out["T_tank"] == pytest.approx(T, abs=0.01)
             ramp = 1e-3 * mass * store.c_p(T) / dt  # the power that the reference's ramps are worth
-            assert [out["Q_u"], out["Q_aux"], out["Q_dump"]] == pytest.approx(
-                powers, rel=1e-3, abs=ramp + 0.5
-            )
+            assert [out["Q_u"], out["Q_aux"], out["Q_dump"]] == pytest.approx(powers, rel=1e-3, abs=ramp + 0.5)
 
 
 def test_with_no_flow_the_outlet_follows_the_tank_as_it_cools(backend):
@@ -110,9 +108,7 @@ def test_drawing_many_volumes_in_a_step_never_leaves_it_colder_than_the_mains(vo
 
 def test_a_hot_tank_delivers_at_the_set_point_through_its_valve():
     out = one_step(MixedTank, T_start=celsius(85), m_dot_load=0.01, T_set=celsius(45))
-    assert (out["T_delivered"], out["Q_delivered"], out["Q_unmet"]) == pytest.approx(
-        (celsius(45), out["Q_demand"], 0)
-    )
+    assert (out["T_delivered"], out["Q_delivered"], out["Q_unmet"]) == pytest.approx((celsius(45), out["Q_demand"], 0))
 
 
 @pytest.mark.parametrize("power", [500, 5000])
@@ -120,9 +116,7 @@ def test_a_heater_in_line_makes_up_what_it_can_and_the_rest_is_unmet(power):
     values = {"fluid": Fluid.CONSTANT, "volume": 1e5, "T_start": celsius(30), "backup": Backup.IN_LINE}
     out = one_step(MixedTank, **values, backup_power=power, m_dot_load=0.01)
     lacking = 0.01 * 4180 * 25
-    assert (out["Q_aux"], out["Q_unmet"]) == pytest.approx(
-        (min(power, lacking), max(0, lacking - power)), abs=0.01
-    )
+    assert (out["Q_aux"], out["Q_unmet"]) == pytest.approx((min(power, lacking), max(0, lacking - power)), abs=0.01)
 
 
 def test_a_thermostat_that_cycles_a_billion_times_in_a_step_covers_the_loss():

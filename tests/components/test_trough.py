@@ -44,13 +44,7 @@ def radial(T1, air_filled):
         Nu = turbulent_Gnielinski(Re, Pr1, (1.82 * math.log10(Re) - 1.64) ** -2)
         q12 = Nu * (Pr1 / properties("INCOMP::S800", T2, 5e6)[2]) ** 0.11 * k1 * math.pi * (T2 - T1)
         q23 = 2 * math.pi * (14.775 + 0.0153 * ((T2 + T3) / 2 - 273.15)) * (T3 - T2) / math.log(D3 / D2)
-        q34 = (
-            SIGMA
-            * math.pi
-            * D3
-            * (T3**4 - T4**4)
-            / (1 / (0.000327 * T3 - 0.065971) + 0.14 * D3 / (0.86 * D4))
-        )
+        q34 = SIGMA * math.pi * D3 * (T3**4 - T4**4) / (1 / (0.000327 * T3 - 0.065971) + 0.14 * D3 / (0.86 * D4))
         if air_filled:
             k, nu, Pr, *_ = properties("Air", (T3 + T4) / 2, 101325)
             Ra = grashof(T3, T4, D3, nu) * Pr
@@ -60,9 +54,7 @@ def radial(T1, air_filled):
         forced = k * Nu_cylinder_Zukauskas(3 * D5 / nu, Pr, properties("Air", T5, 101325)[2])
         k, nu, Pr, *_ = properties("Air", (T5 + 300) / 2, 101325)
         natural = k * Nu_horizontal_cylinder_Churchill_Chu(Pr, grashof(T5, 300, D5, nu))
-        out = (forced**4 + natural**4) ** 0.25 * math.pi * (T5 - 300) + SIGMA * math.pi * D5 * 0.86 * (
-            T5**4 - 292**4
-        )
+        out = (forced**4 + natural**4) ** 0.25 * math.pi * (T5 - 300) + SIGMA * math.pi * D5 * 0.86 * (T5**4 - 292**4)
         return q12, [q12 - q23, sun * 0.935 * 0.92 - q34 - q23, q34 - q45, q45 + sun * 0.02 - out]
 
     surfaces = fsolve(lambda T: flows(*T)[1], [T1 + 10, T1 + 12, 330, 328])
@@ -83,9 +75,7 @@ def test_the_march_agrees_with_an_independent_scipy_solution(annulus, backend):
 def test_the_loss_to_the_surroundings_is_the_absorbers_own_plus_the_sun_in_the_glass():
     out = one_step(TroughReceiver, **CASE, annulus=Annulus.AIR)
     assert out["Q_loss_total"] == pytest.approx(out["Q_loss"] + out["Q_glass"])
-    assert out["Q_loss"] == pytest.approx(
-        out["Q_annulus_gas"] + out["Q_annulus_radiation"] + out["Q_bracket"]
-    )
+    assert out["Q_loss"] == pytest.approx(out["Q_annulus_gas"] + out["Q_annulus_radiation"] + out["Q_bracket"])
 
 
 @pytest.mark.parametrize(

@@ -68,8 +68,14 @@ class Odd(Component):
         ("x = 1 / 0", r"mine.py:3: ZeroDivisionError"),
         ("x = 1", "no component"),
         ("class A(Component):\n    def step(self, dt): pass", "put @dataclass"),
-        ("@dataclass\nclass A(Component):\n    x: str = ''\n    def step(self, dt): pass", "x must be a float"),
-        ("import numpy\n@dataclass\nclass A(Component):\n    def step(self, dt): pass", "mine.py:3: an FMU cannot import numpy"),
+        (
+            "@dataclass\nclass A(Component):\n    x: str = ''\n    def step(self, dt): pass",
+            "x must be a float",
+        ),
+        (
+            "import numpy\n@dataclass\nclass A(Component):\n    def step(self, dt): pass",
+            "mine.py:3: an FMU cannot import numpy",
+        ),
     ],
 )
 def test_a_faulty_file_is_refused(source, message, tmp_path):
@@ -97,3 +103,18 @@ def test_runs_that_start_together_share_an_empty_cache(tmp_path):
     assert [run.wait() for run in runs] == [0, 0, 0]
     assert len({(tmp_path / name / "timeseries.csv").read_bytes() for name in "abc"}) == 1
     assert [path.suffix for path in (tmp_path / "cache").iterdir()] == [".fmu", ".fmu"]
+
+
+def test_a_constant_from_another_file_is_part_of_the_cache_key(tmp_path, native):
+    (tmp_path / "mine.py").write_text(f"""{HEAD}GAIN = float(open({str(tmp_path / "gain")!r}).read())
+@dataclass
+class Gain(Component):
+    y: float = output("", "")
+    def step(self, dt: float) -> None:
+        self.y = GAIN
+""")
+    for gain in (1, 2):
+        (tmp_path / "gain").write_text(str(gain))
+        command = [sys.executable, "-m", "solarfmu", "build", "mine.py", "--backend", "native"]
+        subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
+        assert fmpy.simulate_fmu(str(tmp_path / "dist/native/Gain.fmu"), stop_time=60)["y"][-1] == gain

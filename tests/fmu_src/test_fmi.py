@@ -6,6 +6,7 @@ import math
 import random
 import zipfile
 from pathlib import Path
+from xml.etree import ElementTree
 
 import pytest
 from fmpy.fmi1 import FMICallException
@@ -41,9 +42,17 @@ def test_units_limits_and_structure_are_declared(backend):
     variables = {variable.name: variable for variable in description.modelVariables}
     units = {unit.name: unit for unit in description.unitDefinitions}
     assert [(d.name, d.factor, d.offset) for d in units["K"].displayUnits] == [("degC", 1, -273.15)]
-    assert (units["W/K"].baseUnit.kg, units["W/K"].baseUnit.m, units["W/K"].baseUnit.s, units["W/K"].baseUnit.K) == (1, 2, -3, -1)
+    assert (
+        units["W/K"].baseUnit.kg,
+        units["W/K"].baseUnit.m,
+        units["W/K"].baseUnit.s,
+        units["W/K"].baseUnit.K,
+    ) == (1, 2, -3, -1)
     assert (variables["T_in"].displayUnit, variables["m_dot"].min) == ("degC", "0.0")
-    assert (variables["deadband"].relativeQuantity, variables["deadband"].displayUnit) in [("true", None), (True, None)]
+    deadband = ElementTree.parse(unpacked(MixedTank, backend)[0] / "modelDescription.xml").find(
+        ".//*[@name='deadband']/Real"
+    )
+    assert (deadband.get("relativeQuantity"), deadband.get("displayUnit")) == ("true", None)
     outputs = [variable for variable in variables.values() if variable.causality == "output"]
     assert [unknown.variable for unknown in description.initialUnknowns] == outputs
 

@@ -56,7 +56,12 @@ class Job:
         rows = [value for inputs in self.inputs for value in (DT, *inputs.values())]
         text = " ".join(map(repr, [*counts, *self.input_references, *self.output_references, *rows]))
         done = subprocess.run(
-            [*command, library, self.description.guid, mode], input=text, capture_output=True, text=True, env=env, timeout=300
+            [*command, library, self.description.guid, mode],
+            input=text,
+            capture_output=True,
+            text=True,
+            env=env,
+            timeout=300,
         )
         assert done.returncode == 0, done.stderr[-3000:]
         return np.array(done.stdout.split(), float).reshape(self.expected.shape)
@@ -93,11 +98,22 @@ def test_a_c_host_with_no_python_gives_the_same_numbers(component, host):
 def test_its_own_sources_compile_without_a_warning_and_give_the_same_numbers(component, compiler, host, tmp_path):
     require(compiler == "gcc" or compilers.has_zig(), "ziglang is not installed")
     job = job_of(component)
-    job.check(job.in_c_host(host, job.rebuilt(["gcc", "-O2"] if compiler == "gcc" else [*compilers.ZIG, "-O2"], tmp_path / "x.so")))
+    job.check(
+        job.in_c_host(
+            host,
+            job.rebuilt(["gcc", "-O2"] if compiler == "gcc" else [*compilers.ZIG, "-O2"], tmp_path / "x.so"),
+        )
+    )
 
 
 def test_the_sanitizers_find_nothing_in_random_calls_many_instances_and_threads(component, tmp_path):
-    gcc = ["gcc", "-g", "-O1", "-fsanitize=address,undefined,float-cast-overflow", "-fno-sanitize-recover=all"]
+    gcc = [
+        "gcc",
+        "-g",
+        "-O1",
+        "-fsanitize=address,undefined,float-cast-overflow",
+        "-fno-sanitize-recover=all",
+    ]
     job = job_of(component)
     command = [compile_host([*gcc, "-pthread"], tmp_path / "host")]
     job.check(job.in_c_host(command, job.rebuilt(gcc, tmp_path / "x.so"), "abuse"))
@@ -126,9 +142,14 @@ def test_libcosim_gives_the_same_numbers(component, tmp_path):
 def test_the_fmu_manipulation_toolbox_finds_it_compliant(component, tmp_path):
     tool = shutil.which("fmutool", path=sysconfig.get_path("scripts"))
     require(tool, "fmu-manipulation-toolbox is not installed")
-    done = subprocess.run([tool, "-input", fmu_file(component, tmp_path), "-check"], capture_output=True, text=True, cwd=tmp_path)
+    done = subprocess.run(
+        [tool, "-input", fmu_file(component, tmp_path), "-check"],
+        capture_output=True,
+        text=True,
+        cwd=tmp_path,
+    )
     assert done.returncode == 0
-    assert "is compliant" in done.stdout + done.stderr
+    assert "seems to be compliant with FMI-2.0" in done.stdout + done.stderr
     assert "ERROR" not in done.stdout + done.stderr
 
 
@@ -137,7 +158,11 @@ def inspect(library):
     require(shutil.which("objdump"), "binutils are not installed")
     text = subprocess.run(["objdump", "-pT", library], capture_output=True, text=True, check=True).stdout
     exports = set(re.findall(r"(?m)^\w+ [g ].* \.(?:text|data\S*|rodata|bss)\s.*\s(\S+)$", text))
-    return exports, set(re.findall(r"NEEDED\s+(\S+)", text)), max(map(int, re.findall(r"GLIBC_2\.(\d+)", text)))
+    return (
+        exports,
+        set(re.findall(r"NEEDED\s+(\S+)", text)),
+        max(map(int, re.findall(r"GLIBC_2\.(\d+)", text))),
+    )
 
 
 def test_it_exports_every_fmi_function_and_nothing_else(component):
@@ -150,7 +175,11 @@ def test_it_exports_every_fmi_function_and_nothing_else(component):
 def wine(tmp_path_factory):
     require(shutil.which("wine") and compilers.has_zig(), "Wine or ziglang is not installed")
     folder = tmp_path_factory.mktemp("wine")
-    env = os.environ | {"WINEPREFIX": str(folder / "prefix"), "WINEDEBUG": "-all", "WINEDLLOVERRIDES": "mscoree,mshtml="}
+    env = os.environ | {
+        "WINEPREFIX": str(folder / "prefix"),
+        "WINEDEBUG": "-all",
+        "WINEDLLOVERRIDES": "mscoree,mshtml=",
+    }
     yield ["wine", compile_host([*compilers.ZIG, "-target", "x86_64-windows-gnu"], folder / "host.exe")], env
     subprocess.run(["wineserver", "-k"], env=env)
     shutil.rmtree(folder, ignore_errors=True)

@@ -91,10 +91,12 @@ EXPRESSIONS = [
     *"""a ** b; a ** 2; i ** 3; -a ** 2; 2.0 ** -i; math.pow(a, 0.5); atan2(a, b); copysign(a, b); abs(i); fabs(i);
     min(a, b); max(a, b); min(a, b, 1); max(i, j); max(i, b); max(a * inf * 0.0, b); min(b, a * inf * 0.0);
     a - (b - 1); a / (b * 3); a - -b; (a + b) * 2; i / 2; float(i) / 4; 100000 * 100000 + i; BIG * i; (a > 0) + (b > 0);
-    a < b <= 2; a == b; not a; (a < b) == (i < j); a > 0 and b > 0 or i == j; not (a > 0 or b > 0); b != 0 and a / b > 1;
+    a < b <= 2; a == b; not a; (a < b) == (i < j); a > 0 and b > 0 or i == j; not (a > 0 or b > 0);
+    b != 0 and a / b > 1;
     i in (1, 2); i not in (0, Colour.BLUE); a if a > b else b if b else -1; (a if i else b) * 2; Colour.RED + i;
     TABLE[i][j]; len(TABLE[0]); PAIRS[i].total(); self.items[i]; self.items[-1]; Pair(second=a, first=b).first;
-    y1(a); y1(shift=i, double=b); first_above(a); self.template(); math.pi * e; copysign(1.0, a % b); copysign(1.0, a // b)
+    y1(a); y1(shift=i, double=b); first_above(a); self.template(); math.pi * e;
+    copysign(1.0, a % b); copysign(1.0, a // b)
     """.replace("\n", "").split(";"),
 ]
 BLOCKS = [
@@ -103,13 +105,16 @@ BLOCKS = [
     "x: float = 1\nx /= 4\nreturn x + a",
     "first, _ = Pair(a, b)\nself.pair = Pair(self.pair.second, self.pair.first + first)\nreturn self.pair.second",
     "n = 0\nfor k in range(i, j):\n    n += k\n    j += 1\nreturn n",
-    "n = 0\nfor k in range(9, i, -2):\n    if k == 7:\n        continue\n    if k < j:\n        break\n    n += k\nreturn n",
+    "n = 0\nfor k in range(9, i, -2):\n    if k == 7:\n        continue\n"
+    "    if k < j:\n        break\n    n += k\nreturn n",
     "n = 0\nfor _ in range(3):\n    for _ in range(2):\n        n += i\nreturn n",
-    "x = 0.0\nfor v in (a, b, 2):\n    x = 2 * x + v\nfor w in self.items:\n    x += w\nfor p in PAIRS:\n    x += p.first\nreturn x",
+    "x = 0.0\nfor v in (a, b, 2):\n    x = 2 * x + v\nfor w in self.items:\n    x += w\n"
+    "for p in PAIRS:\n    x += p.first\nreturn x",
     "if a > 1:\n    x = 1.0\nelif a > 0:\n    return b\nelse:\n    x = 3.0\nreturn x",
     "n = 0\nwhile a > 0.1 and n < 50:\n    a /= b\n    n += 1\nreturn n",
     "self.counter.count = 0\nbump_twice(self.counter)\nalias = self.counter\nalias.bump()\nreturn self.counter.twice",
-    "self.counter.count = 0\nself.items[self.counter.count] = self.counter.bump()\nreturn self.items[0] + self.items[1]",
+    "self.counter.count = 0\nself.items[self.counter.count] = self.counter.bump()\n"
+    "return self.items[0] + self.items[1]",
     "self.counters[i].count = j\nreturn self.counters[i].twice",
     "char = a\nerrno = b\nfmod = 2.0\nθ = 3.0\nNULL = 1\nunused = 0\nreturn char % fmod + errno * θ + NULL",
 ]
@@ -153,7 +158,15 @@ def test_c_gives_pythons_result_and_fails_where_python_raises(index, native):
 
 
 def test_all_constructs_compile_without_a_warning(native):
-    command = [*(compilers.host_compiler() or compilers.ZIG), "-std=c99", "-Wall", "-Wextra", "-Werror", "-c", "model.c"]
+    command = [
+        *(compilers.host_compiler() or compilers.ZIG),
+        "-std=c99",
+        "-Wall",
+        "-Wextra",
+        "-Werror",
+        "-c",
+        "model.c",
+    ]
     subprocess.run(command, cwd=unpacked(all_cases(), native)[0] / "sources", check=True)
 
 

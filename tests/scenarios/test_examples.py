@@ -22,10 +22,7 @@ def test_the_pyrgos_table_is_reproduced(backend):
 @pytest.mark.parametrize("secondary", [0.01, 0.05])
 def test_a_collector_and_an_exchanger_reproduce_the_penalised_heat_removal_factor(secondary, backend):
     exchanger = {"exchanger": "effectiveness", "effectiveness": 0.6, "store_fluid": "constant"}
-    tank = {
-        f"tank.{key}": value
-        for key, value in {**exchanger, "secondary_flow": secondary, "volume": 1e5}.items()
-    }
+    tank = {f"tank.{key}": value for key, value in {**exchanger, "secondary_flow": secondary, "volume": 1e5}.items()}
     first = solarfmu.run("pyrgos", backend=backend, settings=tank).timeseries.iloc[0]
     rate, least = 0.02 * 4180, min(0.02, secondary) * 4180
     penalty = 1 / (1 + 3.5 / rate * (rate / (0.6 * least) - 1))
@@ -47,9 +44,7 @@ def test_the_stored_heat_in_the_summary_is_what_the_tanks_temperature_says():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    ("example", "limit"), [("domestic", 0.005), ("trough", 0.005), ("water-heater", 0.002)]
-)
+@pytest.mark.parametrize(("example", "limit"), [("domestic", 0.005), ("trough", 0.005), ("water-heater", 0.002)])
 def test_hourly_steps_give_the_solar_heat_of_steps_of_a_minute(example, limit, native):
     fine = solarfmu.run(example, step=60).summary
     assert fine["unconverged_steps"] == 0
@@ -72,9 +67,7 @@ def test_the_pump_never_cools_the_tank_and_stops_at_its_limit(native):
     table = year("domestic").timeseries
     assert table["tank.Q_u [W]"].min() >= 0
     assert table["tank.T_tank [degC]"].max() == pytest.approx(90, abs=1e-3)
-    cycling = table[
-        table["controller.run_share [-]"].between(0.01, 0.99) & (table["tank.T_tank [degC]"] < 89)
-    ]
+    cycling = table[table["controller.run_share [-]"].between(0.01, 0.99) & (table["tank.T_tank [degC]"] < 89)]
     mean_tank = table["tank.T_tank [degC]"].rolling(2).mean()[cycling.index]
     assert len(cycling) > 200
     assert (cycling["collector.T_sensor [degC]"] - mean_tank).to_numpy() == pytest.approx(2, abs=1e-3)
@@ -95,7 +88,10 @@ WIRING = """
 collector.m_dot = "controller.m_dot"
 collector.T_in = "cold_pipe.T_out"
 hot_pipe = { m_dot = "collector.m_dot_out", T_in = "collector.T_out", T_a = "weather.T_a" }
-tank = { m_dot = "hot_pipe.m_dot_out", T_in = "hot_pipe.T_out", m_dot_load = "profiles.draw", T_mains = "weather.T_mains" }
+tank.m_dot = "hot_pipe.m_dot_out"
+tank.T_in = "hot_pipe.T_out"
+tank.m_dot_load = "profiles.draw"
+tank.T_mains = "weather.T_mains"
 cold_pipe = { m_dot = "tank.m_dot_out", T_in = "tank.T_out", T_a = "weather.T_a" }
 controller = { T_sensor = "collector.T_sensor", m_dot_in = "collector.m_dot_out", T_tank = "tank.T_tank" }
 """
@@ -129,9 +125,7 @@ cold_pipe.type = "Pipe"
 
 @pytest.mark.parametrize("preset", ["arcon-3510", "solahart-kf"])
 def test_loops_with_thermal_mass_converge_too(preset, tmp_path, native):
-    path = edited(
-        tmp_path, "domestic", ("FlatPlateCollector", "RatedCollector"), ("selective-single", preset)
-    )
+    path = edited(tmp_path, "domestic", ("FlatPlateCollector", "RatedCollector"), ("selective-single", preset))
     summary = solarfmu.run(path).summary
     assert summary["unconverged_steps"] == 0
     assert abs(summary["balance_error_kWh"]) < 1e-4 * summary["collected_kWh"]

@@ -18,9 +18,7 @@ def with_own(folder, body, connections):
     return edited(folder, "pyrgos", add=f'{connections}\n[components.mine]\ntype = "mine.py"\n')
 
 
-def test_a_failure_in_mid_run_names_component_and_time_and_spares_earlier_results(
-    tmp_path, backend, monkeypatch
-):
+def test_a_failure_in_mid_run_names_component_and_time_and_spares_earlier_results(tmp_path, backend, monkeypatch):
     body = """
     def step(self, dt: float) -> None:
         if self.time % 86400.0 >= 36000.0:
@@ -30,9 +28,7 @@ def test_a_failure_in_mid_run_names_component_and_time_and_spares_earlier_result
     scratch.mkdir()
     monkeypatch.setattr(tempfile, "tempdir", str(scratch))
     solarfmu.run("pyrgos", backend=backend, out=tmp_path)
-    with pytest.raises(
-        solarfmu.SimulationError, match=r"mine failed in the step from 1999-04-18 10:00:00: .*converge"
-    ):
+    with pytest.raises(solarfmu.SimulationError, match=r"mine failed in the step from 1999-04-18 10:00:00: .*converge"):
         solarfmu.run(with_own(tmp_path, body, ""), backend=backend, out=tmp_path)
     whole, partial = (json.loads((tmp_path / f"summary{kind}.json").read_text()) for kind in ("", ".partial"))
     assert (whole["steps"], whole["partial"], partial["steps"], partial["partial"]) == (132, False, 30, True)
@@ -63,9 +59,7 @@ def test_a_loop_with_several_tears_reaches_the_solution_of_its_equations(tmp_pat
         self.y = 3.0 + 1.5 * self.a + 0.2 * self.b
     """
     last = solarfmu.run(with_own(tmp_path, body, 'mine.a = "mine.x"\nmine.b = "mine.y"')).timeseries.iloc[0]
-    assert [last["mine.x [-]"], last["mine.y [-]"]] == pytest.approx(
-        np.linalg.solve([[0.1, 2], [-1.5, 0.8]], [1, 3])
-    )
+    assert [last["mine.x [-]"], last["mine.y [-]"]] == pytest.approx(np.linalg.solve([[0.1, 2], [-1.5, 0.8]], [1, 3]))
 
 
 def test_a_full_disk_leaves_earlier_results_whole(tmp_path, monkeypatch):
@@ -139,9 +133,7 @@ def test_a_foreign_fmu_joins_a_loop_with_its_units_converted(rolls_back, tmp_pat
 def test_one_of_our_fmus_by_its_path_counts_in_the_totals(tmp_path, backend):
     solarfmu.build("MixedTank", backend=backend, out=tmp_path)
     path = edited(tmp_path, "domestic", ('"MixedTank"', f'"{backend}/MixedTank.fmu"'))
-    by_path, by_name = (
-        solarfmu.run(scenario, settings=SUMMER_WEEK).summary for scenario in (path, "domestic")
-    )
+    by_path, by_name = (solarfmu.run(scenario, settings=SUMMER_WEEK).summary for scenario in (path, "domestic"))
     assert by_path["solar_kWh"] == pytest.approx(by_name["solar_kWh"])
 
 
@@ -151,3 +143,16 @@ def test_an_archive_whose_entry_leaves_its_folder_is_refused(tmp_path):
         archive.writestr("../outside.txt", "")
     with pytest.raises(solarfmu.InputError, match="points outside the archive"):
         solarfmu.run(edited(tmp_path, "pyrgos", ('"MixedTank"', '"odd.fmu"')))
+
+
+def test_a_temperature_difference_of_a_foreign_fmu_is_converted_without_an_offset(tmp_path):
+    body = """
+    gap: float = parameter(1.0, "K", "", difference=True)
+    y: float = output("K", "", difference=True)
+    def step(self, dt: float) -> None:
+        self.y = self.gap
+    """
+    path = with_own(tmp_path, body, "")
+    [fmu] = solarfmu.build(tmp_path / "mine.py", backend="python", out=tmp_path)
+    result = solarfmu.run(path, settings={"mine.type": str(fmu), "mine.gap": "9 degF"})
+    assert result.timeseries["mine.y [K]"].iloc[0] == pytest.approx(5)

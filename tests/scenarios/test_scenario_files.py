@@ -81,23 +81,19 @@ def test_values_are_in_display_units_unless_they_name_their_own(key, typed, si):
     assert {k.lower(): v for k, v in values.items()}[variable.lower()] == pytest.approx(si)
 
 
-@pytest.mark.parametrize(
-    ("encoding", "newline"), [("utf-8-sig", "\r\n"), ("utf-16", "\r\n"), ("cp1252", "\r")]
-)
+@pytest.mark.parametrize(("encoding", "newline"), [("utf-8-sig", "\r\n"), ("utf-16", "\r\n"), ("cp1252", "\r")])
 def test_a_scenario_reads_the_same_however_it_was_saved(encoding, newline, tmp_path):
     path = tmp_path / "Über uns.toml"
     path.write_text(
         EXAMPLES["domestic"].read_text().replace("T_set = 55", 'T_set = "55 °C"'), encoding, newline=newline
     )
-    assert read_scenario(path).members["tank"].values == pytest.approx(
-        read_scenario("domestic").members["tank"].values
-    )
+    assert read_scenario(path).members["tank"].values == pytest.approx(read_scenario("domestic").members["tank"].values)
 
 
 def test_a_value_without_effect_and_an_unwired_incidence_angle_are_warned_of():
-    warnings = solarfmu.run(
-        "domestic", settings=SUMMER_WEEK | {"tank.deadband": 3, "collector.I_T": 500}
-    ).summary["warnings"]
+    warnings = solarfmu.run("domestic", settings=SUMMER_WEEK | {"tank.deadband": 3, "collector.I_T": 500}).summary[
+        "warnings"
+    ]
     assert "tank.deadband has no effect: it is used only if backup is in-tank" in warnings
     assert any("collector.theta stays at 0" in text for text in warnings)
 
@@ -113,9 +109,7 @@ def test_any_step_keeps_the_days_draw_and_irradiation(step):
 @pytest.mark.parametrize("style", [{}, {"sep": ";", "decimal": ",", "encoding": "utf-16"}])
 def test_a_load_file_of_another_year_is_matched_by_month_and_day(style, tmp_path):
     times = pd.date_range("2024-01-01", "2024-12-31 23:30", freq="30min", name="time")
-    pd.DataFrame({"Heat [kW]": times.day / 10, "other": 1}, index=times).to_csv(
-        tmp_path / "my load.csv", **style
-    )
+    pd.DataFrame({"Heat [kW]": times.day / 10, "other": 1}, index=times).to_csv(tmp_path / "my load.csv", **style)
     path = edited(
         tmp_path,
         "domestic",
@@ -136,9 +130,7 @@ def test_a_load_file_of_another_year_is_matched_by_month_and_day(style, tmp_path
 )
 def test_a_bad_load_file_is_refused(rows, message, tmp_path):
     (tmp_path / "load.csv").write_text("time,load\n" + rows)
-    path = edited(
-        tmp_path, "domestic", add='tank.Q_load = "profiles.heat"\n[profiles.heat]\nfile = "load.csv"\n'
-    )
+    path = edited(tmp_path, "domestic", add='tank.Q_load = "profiles.heat"\n[profiles.heat]\nfile = "load.csv"\n')
     with pytest.raises(solarfmu.InputError, match=message):
         solarfmu.run(path, settings=SUMMER_WEEK)
 
@@ -155,7 +147,5 @@ backup = "in-tank"
     chained = solarfmu.run(
         edited(tmp_path, "domestic", ('backup = "in-line"', ""), add=second), settings=winter
     ).summary
-    assert chained["load_kWh"] == pytest.approx(
-        solarfmu.run("domestic", settings=winter).summary["load_kWh"], rel=1e-3
-    )
+    assert chained["load_kWh"] == pytest.approx(solarfmu.run("domestic", settings=winter).summary["load_kWh"], rel=1e-3)
     assert chained["unmet_kWh"] < 0.01 * chained["auxiliary_kWh"]

@@ -76,12 +76,7 @@ def test_a_year_with_polar_night_runs_and_warns_of_frost(example, native):
 
 @pytest.mark.parametrize(("hours", "refused"), [(2, False), (5, True)])
 def test_missing_value_codes_are_filled_if_few_and_refused_if_many(hours, refused, tmp_path):
-    lines = (
-        reference_data(f"weather/{SAN_FRANCISCO}")
-        .read_text()
-        .replace("San Francisco", "São Paulo")
-        .splitlines()
-    )
+    lines = reference_data(f"weather/{SAN_FRANCISCO}").read_text().replace("San Francisco", "São Paulo").splitlines()
     for row in range(18, 18 + hours):
         cells = lines[row].split(",")
         lines[row] = ",".join([*cells[:6], "99.9", *cells[7:]])
@@ -102,9 +97,7 @@ def test_a_dataframe_needs_its_time_convention_and_is_warned_of_a_wrong_one():
     with pytest.raises(solarfmu.InputError, match=r"weather\.stamp"):
         solarfmu.read_weather(data, **site)
     right = solarfmu.read_weather(data.tz_convert("UTC"), **site, stamp="end", utc_offset=-5)
-    assert right.table.to_numpy().sum() == pytest.approx(
-        solarfmu.read_weather(GREENSBORO).table.to_numpy().sum()
-    )
+    assert right.table.to_numpy().sum() == pytest.approx(solarfmu.read_weather(GREENSBORO).table.to_numpy().sum())
     assert right.warnings == []
     assert "does not fit the sun" in solarfmu.read_weather(data, **site, stamp="start").warnings[0]
 
