@@ -99,6 +99,13 @@ def gnielinski(Re: float, Pr: float, Pr_wall: float) -> float:
     return smooth * (Pr / Pr_wall) ** 0.11
 
 
+def evans_stefany(fluid: Medium, T_wall: float, T: float, diameter: float) -> float:
+    """Nusselt number of still fluid that a cylinder's wall warms or cools: 0.55 Ra^(1/4). Evans and Stefany 1966."""
+    nu = fluid.viscosity(T) / fluid.density(T)
+    Gr = GRAVITY * abs(fluid.expansion(T) * (T_wall - T)) * diameter * diameter * diameter / (nu * nu)
+    return 0.55 * sqrt(sqrt(Gr * fluid.prandtl(T)))
+
+
 def zhukauskas(Re: float, Pr: float, Pr_surface: float) -> float:
     """Nusselt number of a cylinder in a cross flow of gas, for Re up to 1e6. Zhukauskas 1972.
 

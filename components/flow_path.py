@@ -11,7 +11,7 @@ from .variable import Tally
 
 MAX_CELLS = 200
 MAX_ITERATIONS = 4000  # a dozen are usual
-FIRST_SUBSTEP = 120.0  # s at most; each further substep is twice as long as the one before
+FIRST_SUBSTEP = 30.0  # s at most; each further substep is twice as long as the one before
 TYPICAL_LOSS = 5.0  # W/K per m2 or m, to judge whether a flow is low
 LOW_FLOW_NTU = 0.25
 
@@ -55,6 +55,7 @@ class FlowPath(Port):
     T_lowest: float = T_ROOM
     T_highest: float = T_ROOM
     heating: float = 0.0
+    weight: float = 1.0  # the share of the step for which `sweep` adds to the outputs
 
     def linearize(self, flow: float) -> Line:
         """The gain per m2 or m, about `T_fluid` and the present surface temperatures."""
@@ -70,6 +71,7 @@ class FlowPath(Port):
         self.Q_stored = 0.0
         self.dp = 0.0
         self.heating = 0.0
+        self.iterations = 0
 
     def record(self, share: float, flow: float) -> None:
         """Add the solved cell, which stands for `share` of the collector and the step, to the outputs."""
@@ -92,7 +94,10 @@ class FlowPath(Port):
     def march(self, m_dot: float, dt: float) -> None:
         """Try the step at this flow. It sets the outputs, and leaves the states as they are."""
         self.clear()
-        self.iterations = 0
+        self.sweep(m_dot, dt)
+
+    def sweep(self, m_dot: float, dt: float) -> None:
+        """The same, adding to what the outputs hold."""
         self.T_lowest = self.T_in if m_dot > 0.0 else 1e9
         self.T_highest = self.T_in if m_dot > 0.0 else 0.0
         flow = m_dot / self.paths
@@ -109,8 +114,11 @@ class FlowPath(Port):
         if self.capacity > 0.0:
             for i in range(self.units * self.cells):
                 self.T_cell[i] = self.T_trial[i]
-        self.eta = self.Q_u / (self.I_T * self.aperture()) if self.I_T >= 1.0 else 0.0
+        self.eta = self.efficiency()
         self.report(self.loop.condition(self.T_lowest, self.T_highest, self.m_dot_out > 0.0))
+
+    def efficiency(self) -> float:
+        return self.Q_u / (self.I_T * self.aperture()) if self.I_T >= 1.0 else 0.0
 
     def pass_steady(self, T_up: float, flow: float) -> float:
         """One unit without mass.
@@ -185,6 +193,7 @@ class FlowPath(Port):
         self.iterations = max(self.iterations, count)
         self.T_lowest = min(self.T_lowest, cell.T_end)
         self.T_highest = max(self.T_highest, cell.T_end)
+        time_share *= self.weight
         self.Q_stored += self.paths * time_share * cell.stored
         self.heating += self.paths * time_share * cell.heating
         self.record(time_share * cells / (self.units * self.cells), flow)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from .annulus import Annulus, gas_conductance, radiation_factor
 from .cell import Line
-from .convection import LAMINAR_NUSSELT, cylinder_coefficient, gnielinski, pressure_gradient
+from .convection import LAMINAR_NUSSELT, cylinder_coefficient, evans_stefany, gnielinski, pressure_gradient
 from .declaration import celsius, output, parameter
 from .flow_path import FlowPath
 from .numerics import STEFAN_BOLTZMANN, clamp, smoothstep
@@ -120,11 +120,13 @@ class ReceiverTube(FlowPath):
         Re_viscosity = 4.0 * flow / (pi * (self.absorber_bore + self.plug_diameter))
         turbulence = smoothstep(Re_viscosity / self.loop.viscosity(self.T_upstream), 1500.0, 2300.0)
         nusselt = LAMINAR_NUSSELT
+        if self.capacity > 0.0 and turbulence < 1.0:  # or a loop at rest would take hours to warm
+            nusselt = max(nusselt, evans_stefany(self.loop, self.T_bore, T, self.absorber_bore - self.plug_diameter))
         if turbulence > 0.0:
             viscosity = self.loop.viscosity(T)
             Pr = self.loop.c_p(T) * viscosity / conductivity
             turbulent = gnielinski(Re_viscosity / viscosity, Pr, self.loop.prandtl(self.T_bore))
-            nusselt += turbulence * max(0.0, turbulent - LAMINAR_NUSSELT)
+            nusselt += turbulence * (max(turbulent, LAMINAR_NUSSELT) - nusselt)
         return (self.absorber_bore - self.plug_diameter) / (pi * self.absorber_bore * nusselt * conductivity)
 
     def wall_resistance(self) -> float:

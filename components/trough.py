@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from enum import IntEnum
+from math import ceil
 from typing import ClassVar
 
 from .annulus import Annulus
@@ -19,6 +20,8 @@ from .variable import Tally
 LEAST_FLOW = 1e-4  # of m_dot: a set point that needs less than this closes the valve
 LEAST_RISE = 1.0  # K: the valve closes rather than pass fluid that gains less
 MAX_TRIALS = 100
+CONTROL_STEP = 300.0  # s for which valve and focus hold while a loop with thermal mass warms or cools
+MAX_CONTROL_STEPS = 24
 
 
 class Control(IntEnum):
@@ -108,20 +111,58 @@ class TroughReceiver(ReceiverTube):
     def step(self, dt: float) -> None:
         self.status = Status.OK
         self.concentrate()
-        self.set_focus(1.0)
-        m_dot = self.inflow()
-        self.march(m_dot, dt)
-        if self.control == Control.SET_POINT and m_dot > self.minimum_flow:
-            self.throttle(m_dot, dt)
-        if self.T_sensor > self.T_max and self.concentrated > 0.0:
-            self.defocus(dt)
-        self.finish()
+        controlled = self.concentrated > 0.0 or self.control == Control.SET_POINT
+        if self.capacity > 0.0 and controlled and dt > CONTROL_STEP:
+            self.operate_in_parts(min(ceil(dt / CONTROL_STEP), MAX_CONTROL_STEPS), dt)
+        else:
+            self.operate(dt)
+            self.finish()
 
         self.Q_absorbed = self.sun_3 * self.size()
         self.Q_glass = self.sun_5 * self.size()
         self.Q_loss_total = self.Q_wind + self.Q_sky + self.Q_bracket
         self.Q_defocused = (1.0 - self.focus) * self.concentrated * self.absorbed_share() * self.size()
         self.Q_freeze = self.heating
+
+    def operate(self, dt: float) -> None:
+        """Set the valve and the focus."""
+        self.set_focus(1.0)
+        m_dot = self.inflow()
+        self.attempt(m_dot, dt)
+        if self.control == Control.SET_POINT and m_dot > self.minimum_flow:
+            self.throttle(m_dot, dt)
+        if self.T_sensor > self.T_max and self.concentrated > 0.0:
+            self.defocus(dt)
+
+    def operate_in_parts(self, parts: int, dt: float) -> None:
+        """One setting for a long step would let a warming loop end far above the limit that its mean keeps."""
+        flow = heat = T_sensor = focus = 0.0
+        self.clear()
+        for _ in range(parts):
+            self.weight = 0.0
+            self.operate(dt / parts)
+            self.weight = 1.0 / parts
+            self.sweep(self.m_dot_out, dt / parts)
+            self.finish()
+            flow += self.m_dot_out
+            heat += self.Q_u
+            T_sensor += self.T_sensor
+            focus += self.focus
+        self.weight = 1.0
+        self.set_focus(focus / parts)
+        self.m_dot_out = min(flow / parts, self.m_dot)
+        self.Q_u = heat / parts
+        self.T_sensor = T_sensor / parts
+        self.T_out = (
+            self.loop.temperature(self.loop.enthalpy(self.T_in) + heat / flow, self.T_in) if flow else self.T_in
+        )
+        self.eta = self.efficiency()
+
+    def attempt(self, m_dot: float, dt: float) -> None:
+        """Try a flow. Within a part of a step, that must leave the outputs of the earlier parts alone."""
+        if self.weight > 0.0:
+            self.clear()
+        self.sweep(m_dot, dt)
 
     def concentrate(self) -> None:
         self.K = incidence_modifier(self.theta, self.modifier_linear, self.modifier_quadratic)
@@ -142,7 +183,7 @@ class TroughReceiver(ReceiverTube):
         self.sun_5 = 0.0 if self.annulus == Annulus.BROKEN_GLASS else focus * self.concentrated * glass
 
     def throttle(self, most: float, dt: float) -> None:
-        """Find the largest flow that reaches the set point. `march` has just tried the flow `most`.
+        """Find the largest flow that reaches the set point. `attempt` has just tried the flow `most`.
 
         The heat gained hardly depends on the flow, so the flow that it could bring to the set point, less
         the flow tried, is nearly a straight line. The secant method walks down it.
@@ -160,7 +201,7 @@ class TroughReceiver(ReceiverTube):
             last_flow = flow
             last_surplus = surplus
             flow = self.bracket.guess() if bracketed else max(least, guess)
-            self.march(flow, dt)
+            self.attempt(flow, dt)
             if abs(self.T_out - T_target) < 10.0 * self.tolerance:
                 return
             surplus = self.Q_u / rise - flow
@@ -173,7 +214,7 @@ class TroughReceiver(ReceiverTube):
                 self.bracket.start(last_flow, last_surplus, flow, surplus)
             elif flow == least:
                 if least > self.minimum_flow:
-                    self.march(self.minimum_flow, dt)
+                    self.attempt(self.minimum_flow, dt)
                 return
             elif flow == last_flow:
                 return
@@ -183,16 +224,16 @@ class TroughReceiver(ReceiverTube):
         self.report(Status.NO_CONVERGENCE)
 
     def defocus(self, dt: float) -> None:
-        """Find the focus that holds T_sensor at T_max. `march` has just found it higher in full focus."""
+        """Find the focus that holds T_sensor at T_max. `attempt` has just found it higher in full focus."""
         excess = self.T_sensor - self.T_max
         self.set_focus(0.0)
-        self.march(self.m_dot_out, dt)
+        self.attempt(self.m_dot_out, dt)
         if self.T_sensor >= self.T_max:
             return
         self.bracket.start(1.0, excess, 0.0, self.T_sensor - self.T_max)
         for _ in range(MAX_TRIALS):
             self.set_focus(self.bracket.guess())
-            self.march(self.m_dot_out, dt)
+            self.attempt(self.m_dot_out, dt)
             excess = self.T_sensor - self.T_max
             self.bracket.update(self.focus, excess)
             if abs(excess) < 10.0 * self.tolerance or self.bracket.width() < 1e-12:

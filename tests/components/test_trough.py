@@ -153,7 +153,7 @@ def test_freeze_protection_makes_up_exactly_the_loss_at_its_temperature(mass):
         out = [trough.step(3600) for _ in range(3)][-1]
     assert (out["T_sensor"], out["status"]) == (pytest.approx(540), 0)
     assert out["Q_freeze"] == pytest.approx(out["Q_loss"])
-    short = one_step(TroughReceiver, fluid=Fluid.SOLAR_SALT, T_in=540, m_dot=0.1, length=0.1)
+    short = one_step(TroughReceiver, **salt | {"T_start": 540}, T_in=540, m_dot=0.1, length=0.1)
     assert out["Q_loss"] == pytest.approx(500 * short["Q_loss"], rel=1e-3)
 
 
@@ -169,3 +169,20 @@ def test_rows_and_ends_take_their_share_of_the_beam():
     assert shaded / plain == pytest.approx(0.1 + 0.9 * 15 * math.cos(math.radians(80)) / 5)
     ends = one_step(TroughReceiver, **CASE, end_loss=True)["Q_absorbed"]
     assert ends / plain == pytest.approx(1 - 2.123 * math.tan(math.radians(20)) / 50, abs=1e-5)
+
+
+@pytest.mark.parametrize(
+    "values",
+    [
+        {"length": 400, "heat_capacity": 8000, "I_T": 800, "T_in": 450, "m_dot": 2},
+        {"length": 400, "heat_capacity": 8000, "I_T": 800, "T_in": 450, "m_dot": 0.3},
+        {"heat_capacity": 4000, "I_T": 700, "T_in": 320, "m_dot": 2, "control": Control.SET_POINT},
+    ],
+)
+def test_a_loop_that_warms_up_under_control_gives_in_one_hourly_step_what_it_does_in_short_ones(values):
+    with Fmu(TroughReceiver, **values) as trough:
+        fine = np.mean([trough.step(10)["Q_u"] for _ in range(360)])
+        trough.restart(**values)
+        hour = trough.step(3600)
+        assert hour["Q_u"] == pytest.approx(fine, rel=0.05)
+        assert trough.step(0.01)["T_sensor"] < celsius(402)
