@@ -10,7 +10,7 @@ demo: install
 install: $(VENV)/.core
 
 test: $(VENV)/.test
-	$(BIN)/python -m pytest -n auto $(ARGS)
+	$(BIN)/python -m pytest -n auto --dist worksteal $(ARGS)
 
 # mypy cannot follow an editable install's folder mapping, so it checks a plain copy.
 lint: $(VENV)/.dev

@@ -85,6 +85,7 @@ def build(
     *components: str | Path | type[Component],
     backend: str | None = None,
     platforms: Sequence[str] = (),
+    fmi: int = 2,
     preset: str | None = None,
     settings: Settings = None,
     out: str | Path = "dist",
@@ -96,19 +97,23 @@ def build(
     """
     if backend not in (None, *BACKENDS):
         raise InputError(f"backend = {backend}: must be {' or '.join(BACKENDS)}")
-    if platforms and backend == "python":
-        raise InputError("only native FMUs are built for a named platform; use that back end")
+    if fmi not in (1, 2):
+        raise InputError(f"fmi = {fmi}: must be 2 or 1")
+    if platforms or fmi == 1:
+        if backend == "python":
+            raise InputError("only native FMUs are built for a named platform or for FMI 1.0; use that back end")
+        backend = "native"
     if not components and (preset or settings):
         raise InputError("a preset or a value is for one kind of component; name it, as in `build MixedTank`")
     models = [_model(c, preset, settings) for item in components or COMPONENTS for c in _classes(item)]
     _make_folder(Path(out))
     paths = []
-    for kind in [backend] if backend else ["native"] if platforms else BACKENDS:
+    for kind in [backend] if backend else BACKENDS:
         for model in models:
             try:
-                data = fmu_bytes(model, kind, _platforms(platforms))
+                data = fmu_bytes(model, kind, _platforms(platforms), fmi)
             except BuildError as error:
-                if backend or platforms or kind == "python":
+                if backend or kind == "python":
                     raise
                 warnings.warn(f"no native FMU, since {error}", stacklevel=2)
             else:

@@ -83,6 +83,7 @@ def _parser(chosen: str) -> argparse.ArgumentParser:
 
     build.add_argument("components", metavar="COMPONENT | FILE.py", nargs="*", help="default: all built-in components")
     build.add_argument("--backend", choices=["python", "native"], help="default: each that can be built")
+    build.add_argument("--fmi", type=int, choices=[2, 1], default=2, help="FMI version; 1 is for EnergyPlus")
     build.add_argument("--preset", metavar="NAME", help="start from this preset's values")
     _add_set(build, "PARAM=VALUE", "a start value, such as tilt=30")
     build.add_argument("--out", metavar="DIR", default="dist", help="write DIR/BACKEND/COMPONENT.fmu (default: dist)")
@@ -171,6 +172,7 @@ def _build(options: argparse.Namespace) -> None:
         *options.components,
         backend=options.backend,
         platforms=options.platform,
+        fmi=options.fmi,
         preset=options.preset,
         settings=dict(options.set),
         out=options.out,

@@ -24,7 +24,7 @@ def cache_folder() -> Path:
     return Path(os.environ.get("SOLARFMU_CACHE") or user_cache_path("solarfmu", appauthor=False))
 
 
-def fmu_bytes(model: Model, backend: str, platforms: Sequence[str] = ()) -> bytes:
+def fmu_bytes(model: Model, backend: str, platforms: Sequence[str] = (), fmi: int = 2) -> bytes:
     """The FMU, from the cache if it is there.
 
     Entries appear whole or not at all, and two processes that race write the same bytes, so nothing is locked.
@@ -33,7 +33,7 @@ def fmu_bytes(model: Model, backend: str, platforms: Sequence[str] = ()) -> byte
     tools = version("pythonfmu") if backend == "python" else (compilers.identity(), sorted(platforms))
     # A user's file may take constants from other files, and only its translation shows them.
     translation = model_c(model) if backend == "native" and not model.built_in else ""
-    key = hashlib.sha256(repr((model.digest, backend, tools, translation)).encode()).hexdigest()[:24]
+    key = hashlib.sha256(repr((model.digest, backend, fmi, tools, translation)).encode()).hexdigest()[:24]
     entry = cache_folder() / f"{model.name}-{backend}-{key}.fmu"
     with suppress(Exception):  # zipfile has many ways to say that a file is damaged
         data = entry.read_bytes()
@@ -45,7 +45,7 @@ def fmu_bytes(model: Model, backend: str, platforms: Sequence[str] = ()) -> byte
 
         data = pack(python_files(model))
     else:
-        data = pack(native_files(model, platforms))
+        data = pack(native_files(model, platforms, fmi))
     with suppress(OSError):
         write_whole(entry, data)
     return data

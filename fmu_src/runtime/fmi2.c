@@ -59,11 +59,7 @@ fmi2Status fmi2ExitInitializationMode(fmi2Component c) {
     return allowed(c, __func__, INITIALIZING) ? (Status)start_running(c) : fmi2Error;
 }
 
-fmi2Status fmi2Terminate(fmi2Component c) {
-    if (!allowed(c, __func__, RUNNING)) return fmi2Error;
-    ((Instance *)c)->state->phase = TERMINATED;
-    return fmi2OK;
-}
+fmi2Status fmi2Terminate(fmi2Component c) { return (Status)terminate(c, __func__); }
 
 fmi2Status fmi2Reset(fmi2Component c) {
     if (!allowed(c, __func__, ANY_PHASE)) return fmi2Error;

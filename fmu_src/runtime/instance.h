@@ -191,6 +191,12 @@ static Outcome start_running(Instance *instance) {
     return outcome;
 }
 
+static Outcome terminate(Instance *instance, const char *function) {
+    if (!allowed(instance, function, RUNNING)) return FAILURE;
+    instance->state->phase = TERMINATED;
+    return OK;
+}
+
 static void set_time(Instance *instance, double time) {
     *(double *)field_of(instance->state, MODEL.time) = instance->time_reached = time;
 }
