@@ -100,9 +100,13 @@ def gnielinski(Re: float, Pr: float, Pr_wall: float) -> float:
 
 
 def evans_stefany(fluid: Medium, T_wall: float, T: float, diameter: float) -> float:
-    """Nusselt number of still fluid that a cylinder's wall warms or cools: 0.55 Ra^(1/4). Evans and Stefany 1966."""
+    """Nusselt number of still fluid that a cylinder's wall warms or cools: 0.55 Ra^(1/4). Evans and Stefany 1966.
+
+    The root's infinite slope at no difference would upset a solver, so the difference levels off at 2 K.
+    """
     nu = fluid.viscosity(T) / fluid.density(T)
-    Gr = GRAVITY * abs(fluid.expansion(T) * (T_wall - T)) * diameter * diameter * diameter / (nu * nu)
+    difference = sqrt((T_wall - T) * (T_wall - T) + 4.0)
+    Gr = GRAVITY * abs(fluid.expansion(T)) * difference * diameter * diameter * diameter / (nu * nu)
     return 0.55 * sqrt(sqrt(Gr * fluid.prandtl(T)))
 
 

@@ -20,8 +20,8 @@ from .variable import Tally
 LEAST_FLOW = 1e-4  # of m_dot: a set point that needs less than this closes the valve
 LEAST_RISE = 1.0  # K: the valve closes rather than pass fluid that gains less
 MAX_TRIALS = 100
-CONTROL_STEP = 300.0  # s for which valve and focus hold while a loop with thermal mass warms or cools
-MAX_CONTROL_STEPS = 24
+CONTROL_STEP = 200.0  # s for which valve and focus hold while a loop with thermal mass warms or cools
+MAX_CONTROL_STEPS = 36
 
 
 class Control(IntEnum):

@@ -142,3 +142,34 @@ def test_every_component_with_a_fluid_has_the_common_port():
             "K",
             "W",
         ]
+
+
+def test_the_water_heater_gives_the_same_days_at_steps_of_a_second(native):
+    days = {"simulation.start": "04-10", "simulation.days": 2}
+    fine, hourly = (solarfmu.run("water-heater", step=step, settings=days).summary for step in (1, 3600))
+    assert hourly["solar_kWh"] == pytest.approx(fine["solar_kWh"], rel=0.002)
+
+
+def test_two_chained_collectors_equal_two_in_series(tmp_path):
+    second = """second = { T_in = "collector.T_out", m_dot = "collector.m_dot_out" }
+[components.second]
+type = "FlatPlateCollector"
+area = 6
+tilt = 35
+fluid = "propylene-glycol"
+glycol_fraction = 0.45
+"""
+    downstream = [(f'{pin} = "collector.', f'{pin} = "second.') for pin in ("tank.T_in", "tank.m_dot", "T_sensor")]
+    week = {"simulation.days": 7}
+    chained = solarfmu.run(edited(tmp_path, "domestic", *downstream, add=second), settings=week).summary
+    series = solarfmu.run("domestic", settings=week | {"collector.series": 2}).summary
+    for key in ("solar_kWh", "collected_kWh", "collector_area_m2"):
+        assert chained[key] == pytest.approx(series[key], rel=1e-5)
+
+
+@pytest.mark.slow
+def test_a_trough_with_thermal_mass_gives_the_same_days_at_hourly_steps_as_by_the_minute(native):
+    days = {"simulation.start": "04-01", "simulation.days": 10, "collector.heat_capacity": 7500}
+    fine, hourly = (solarfmu.run("trough", step=step, settings=days).summary for step in (60, 3600))
+    assert (fine["unconverged_steps"], hourly["unconverged_steps"]) == (0, 0)
+    assert hourly["solar_kWh"] == pytest.approx(fine["solar_kWh"], rel=0.005)
