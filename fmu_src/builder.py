@@ -16,6 +16,7 @@ from .archive import pack, write_whole
 from .model import Model
 from .model_c import model_c
 from .native_backend import native_files
+from .python_backend import python_files
 
 BACKENDS = ("native", "python")
 
@@ -40,12 +41,7 @@ def fmu_bytes(model: Model, backend: str, platforms: Sequence[str] = (), fmi: in
         if zipfile.ZipFile(BytesIO(data)).testzip() is None:
             return data
 
-    if backend == "python":
-        from .python_backend import python_files
-
-        data = pack(python_files(model))
-    else:
-        data = pack(native_files(model, platforms, fmi))
+    data = pack(python_files(model) if backend == "python" else native_files(model, platforms, fmi))
     with suppress(OSError):
         write_whole(entry, data)
     return data

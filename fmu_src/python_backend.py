@@ -2,12 +2,11 @@
 
 import ast
 import re
+import subprocess
 import sys
 import tempfile
 import zipfile
 from pathlib import Path
-
-from pythonfmu import FmuBuilder
 
 from .. import components
 from .description import describe
@@ -65,15 +64,12 @@ def python_files(model: Model) -> dict[str, bytes]:
 
 
 def _run_pythonfmu(script: Path, package: Path) -> dict[str, bytes]:
-    """Its builder imports the script, and leaves both that and its folder behind in this process."""
-    path, modules = sys.path.copy(), set(sys.modules)
-    try:
-        built = FmuBuilder.build_FMU(script, script.with_suffix(".fmu"), project_files=[package])
-    finally:
-        sys.path[:] = path
-        for name in set(sys.modules) - modules:
-            if name.startswith(package.name):
-                del sys.modules[name]
+    """In a process of its own: here, `pythonfmu` may be the copy inside a loaded FMU, which has no binaries."""
+    built = script.with_suffix(".fmu")
+    command = [sys.executable, "-m", "pythonfmu", "build", "--file", str(script), "--dest", str(built), str(package)]
+    done = subprocess.run(command, capture_output=True, text=True, errors="replace")
+    if done.returncode:
+        raise BuildError(f"pythonfmu could not build the FMU: {done.stderr.strip().rpartition(chr(10))[2]}")
     with zipfile.ZipFile(built) as archive:
         return {name: archive.read(name) for name in archive.namelist()}
 

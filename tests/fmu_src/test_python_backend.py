@@ -63,3 +63,14 @@ def test_it_needs_neither_solarfmu_nor_numpy_and_says_why_a_run_is_cut_short(tmp
     fmpy.extract(str(path), str(tmp_path / "open"))
     code = "import sys; sys.path.insert(0, sys.argv[1]); __import__(open(sys.argv[1] + '/slavemodule.txt').read())"
     subprocess.run([sys.executable, "-S", "-c", code, tmp_path / "open" / "resources"], check=True)
+
+
+def test_building_works_after_a_loaded_fmu_has_brought_its_own_pythonfmu(tmp_path):
+    [path] = solarfmu.build("Pipe", backend="python", out=tmp_path)
+    code = """
+        import sys, fmpy, solarfmu
+        fmpy.simulate_fmu(sys.argv[1], stop_time=60)
+        [path] = solarfmu.build("Pipe", backend="python", settings={"T_in": "301.5 K"}, out=sys.argv[2])
+        print(fmpy.simulate_fmu(str(path), stop_time=60)["T_out"][-1])
+    """
+    assert in_own_process(code, path, tmp_path / "again").stdout.split() == ["301.5"]

@@ -1,11 +1,12 @@
 import json
+import subprocess
+import sys
 import tempfile
 import textwrap
 import zipfile
 
 import numpy as np
 import pytest
-from pythonfmu import FmuBuilder
 
 import solarfmu
 from tests.scenarios.helpers import SUMMER_WEEK, edited
@@ -110,11 +111,11 @@ class Cooler(Fmi2Slave):
 
 
 @pytest.mark.parametrize("rolls_back", [True, False])
-def test_a_foreign_fmu_joins_a_loop_with_its_units_converted(rolls_back, tmp_path, monkeypatch):
-    monkeypatch.syspath_prepend(tmp_path)
+def test_a_foreign_fmu_joins_a_loop_with_its_units_converted(rolls_back, tmp_path):
     script = tmp_path / f"cooler_{rolls_back}.py"
     script.write_text(FOREIGN)
-    FmuBuilder.build_FMU(script, tmp_path / "cooler.fmu", canGetAndSetFMUstate=rolls_back)
+    build = [sys.executable, "-m", "pythonfmu", "build", "-f", script, "-d", tmp_path / "cooler.fmu"]
+    subprocess.run(build + ["--handle-state"] * rolls_back, check=True)
     wires = 'collector.T_in = "cooler.outlet"\ncooler.inlet = "tank.T_out"'
     path = edited(
         tmp_path,
