@@ -22,6 +22,7 @@ ARRAYS: dict[str, Any] = {"Real": ctypes.c_double, "Integer": ctypes.c_int, "Boo
 # A Python FMU repeats its failures on this logger. The master has them from the FMI logger already.
 logging.getLogger("solarfmu.fmu").addHandler(logging.NullHandler())
 
+MAX_WARNINGS = 100  # that are kept of one instance; as many errors fit after them
 _LISTENERS: dict[int, list[tuple[int, str]]] = {}
 
 
@@ -30,8 +31,10 @@ def _hear(environment: int, name: bytes, status: int, category: bytes, message: 
     """There is one of these for all instances, since fmpy's printf proxy has room for one in a process."""
     if environment not in _LISTENERS:
         printLogMessage(environment, name, status, category, message)
-    elif status > fmi2.fmi2OK and len(_LISTENERS[environment]) < 1000:
-        _LISTENERS[environment].append((status, (message or b"").decode(errors="replace")))
+    elif status > fmi2.fmi2OK:
+        messages = _LISTENERS[environment]
+        if len(messages) < (MAX_WARNINGS if status == fmi2.fmi2Warning else 2 * MAX_WARNINGS):
+            messages.append((status, (message or b"").decode(errors="replace")))
 
 
 class StepFailed(Exception):

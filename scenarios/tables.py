@@ -58,6 +58,8 @@ def read_series(path: Path, column: str | None, stamp: str) -> Series:
             if any(cells[len(header) :]) or position >= len(cells):
                 raise ValueError(f"the row does not have the header's {len(header)} columns")
             values.append(plain_number(cells[position]))
+            if not np.isfinite(values[-1]):
+                raise ValueError(f"{cells[position]!r} is not a number")
         except ValueError as error:
             raise InputError(f"{path}:{number}: {header[position]}: {error}") from None
     starts, interval = interval_starts(_times(path, rows), stamp, str(path))
