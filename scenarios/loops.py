@@ -80,11 +80,17 @@ class Loop:
         values, search = self.values, tear.search
         tolerance = SWITCH_TOLERANCE if tear.switching else TOLERANCE
         search.start(tear.low, tear.high)
+        tried_limit = False
         while True:
             converged = inner()
             guess, result = values[tear.guess], values[tear.result]
             if abs(result - guess) <= tolerance * max(tear.nominal, abs(result)):
-                return converged
+                if result != tear.low or guess == result or tried_limit:
+                    return converged
+                # A pump that is told to stop must not be left with a trickle that is within the tolerance.
+                tried_limit = True
+                values[tear.guess] = result
+                continue
             if search.exhausted() or self.rounds > 50 * MAX_ROUNDS:
                 return False
             values[tear.guess] = search.next(guess, result)
