@@ -128,7 +128,7 @@ def _add_weather_options(parser: argparse.ArgumentParser) -> None:
     from .scenarios.weather import WeatherOptions
 
     group = parser.add_argument_group("what a weather file does not say itself")
-    for field in fields(WeatherOptions):
+    for field in filter(lambda field: field.metadata, fields(WeatherOptions)):
         flag = "--" + field.name.replace("_", "-")
         group.add_argument(
             flag,

@@ -1,12 +1,16 @@
 """Zip archives whose bytes depend on their content alone, and files that appear whole or not at all."""
 
+import glob
 import io
 import os
 import secrets
+import time
 import zipfile
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
+
+ABANDONED = 600.0  # s without a write, after which a scratch file is nobody's
 
 
 def pack(files: Mapping[str, bytes]) -> bytes:
@@ -24,6 +28,10 @@ def pack(files: Mapping[str, bytes]) -> bytes:
 def replacing(path: Path) -> Iterator[Path]:
     """A scratch path that takes the place of `path` if the block succeeds, and is removed if not."""
     path.parent.mkdir(parents=True, exist_ok=True)
+    for left in path.parent.glob(f".{glob.escape(path.name)}.*.part"):  # by a process that was killed outright
+        with suppress(OSError):
+            if time.time() - left.stat().st_mtime > ABANDONED:
+                left.unlink()
     scratch = path.with_name(f".{path.name}.{secrets.token_hex(6)}.part")
     try:
         yield scratch

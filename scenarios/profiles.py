@@ -8,7 +8,9 @@ import pandas as pd
 
 from .clock import Clock, resample
 from .sections import Section
-from .tables import read_series
+from .tables.options import TableOptions, read_options
+from .tables.series import read_series
+from .tables.timeline import fixed_zone, standard_offset
 from .units import split_quantity
 
 DAY = 86400.0
@@ -28,7 +30,9 @@ class Profile:
             offset = (clock.start - clock.start.normalize()).total_seconds()
             days = int((offset + clock.duration) // DAY) + 1
             return resample(np.tile(self.values, days), self.interval, offset, clock)
-        start = self.start.tz_convert(clock.start.tz) if self.start.tz and clock.start.tz else self.start
+        start = self.start
+        if start.tz:
+            start = start.tz_convert(clock.start.tz or fixed_zone(standard_offset(start)))
         times = pd.date_range(
             start.tz_localize(None), periods=len(self.values), freq=pd.Timedelta(seconds=self.interval)
         )
@@ -54,7 +58,7 @@ class Profile:
 
 
 def read_profile(section: Section) -> Profile:
-    section.keep_to(["daily", "total", "unit", "file", "column", "stamp"])
+    section.keep_to(["daily", "total", "unit", "file", "column", *TableOptions.keys()])
     unit, file = section.get("unit", str), section.get("file", str)
     if ("daily" in section.values) == (file is not None):
         section.refuse("daily", "give either `daily`, a list of values for equal parts of the day, or `file`")
@@ -82,6 +86,5 @@ def _scaled(section: Section, weights: np.ndarray) -> tuple[np.ndarray, str]:
 def _from_file(section: Section, path: Path, unit: str | None) -> Profile:
     if "total" in section.values:
         section.refuse("total", "this scales a `daily` pattern; a file's values are used as they are")
-    series = read_series(path, section.get("column", str), section.get("stamp", str) or "start")
-    values = series.values
-    return Profile(section, values.to_numpy(float), unit or series.unit or None, series.interval, values.index[0])
+    series = read_series(path, section.get("column", str), read_options(TableOptions, section))
+    return Profile(section, series.values, unit or series.unit or None, series.interval, series.start)

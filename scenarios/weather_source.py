@@ -1,21 +1,19 @@
 """The [weather] table of a scenario."""
 
-from dataclasses import fields
 from datetime import datetime
 from pathlib import Path
-from typing import Any, get_args, get_type_hints
 
 import numpy as np
 import pandas as pd
 
-from ..components.variable import Causality, Variable
 from .sections import Section, match_name
 from .settings import quantity, value_of
+from .tables.options import read_options
 from .units import conversion
 from .weather import SKY_MODELS, Weather, WeatherOptions, read_weather
 
-OPTION_KEYS = [field.name for field in fields(WeatherOptions)]
 INLINE_UNITS = {"I_T": "W/m2", "ghi": "W/m2", "dni": "W/m2", "dhi": "W/m2", "T_a": "degC", "v_wind": "m/s"}
+OPTION_KEYS = [*WeatherOptions.keys(), *(f"columns.{key}" for key in INLINE_UNITS)]
 KEYS = [
     "file",
     "albedo",
@@ -26,29 +24,21 @@ KEYS = [
 ]
 
 
-def read_options(section: Section, **defaults: Any) -> WeatherOptions:
-    given = dict(defaults)
-    for key, hint in get_type_hints(WeatherOptions).items():
-        if key in section.values:
-            kind = next((kind for kind in (bool, float, int) if kind in (hint, *get_args(hint))), str)
-            variable = Variable(Causality.PARAMETER, 0, "", "", kind=kind)
-            given[key] = str(section.values[key]) if kind is str else value_of(section, key, variable)
-    return WeatherOptions(**given)
-
-
 def load_weather(section: Section) -> Weather:
     source = section.values.get("file")
     if isinstance(source, Weather):
         return source
     if isinstance(source, pd.DataFrame):
-        return read_weather(source, read_options(section))
+        return read_weather(source, read_options(WeatherOptions, section))
     inline = any(key.startswith("inline.") for key in section.values)
     if inline and source is None:
-        return read_weather(_inline(section), read_options(section, stamp="start"))
+        return read_weather(_inline(section), read_options(WeatherOptions, section, stamp="start"))
     if not isinstance(source, str | Path) or (inline and "file" not in section.overrides):
         section.refuse("file", "give one source of weather: this key, a [weather.inline] table or --weather FILE")
     text = str(source)
-    return read_weather(text if text.startswith("pvlib:") else section.path("file", text), read_options(section))
+    return read_weather(
+        text if text.startswith("pvlib:") else section.path("file", text), read_options(WeatherOptions, section)
+    )
 
 
 def sky(section: Section) -> tuple[float, str]:

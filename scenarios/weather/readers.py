@@ -1,6 +1,6 @@
 """From a file or a DataFrame to checked weather."""
 
-from datetime import timedelta, timezone
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -9,101 +9,177 @@ import pvlib
 
 from ...components.variable import ZERO_CELSIUS
 from ...fmu_src.errors import InputError
-from ..tables import interval_starts
-from ..text_files import read_text
-from .formats import COLUMNS, Raw, parse
-from .record import Site, Weather, WeatherOptions
+from ..tables.sheet import read_sheet
+from ..tables.timeline import STAMPS, Timeline, fixed_zone, timeline
+from .clock_error import clock_warning, daylight_lag
+from .formats import parse
+from .plain import from_frame
+from .quantities import IRRADIANCES, in_our_unit
+from .raw import Raw
+from .record import SITE_LIMITS, Site, Weather, WeatherOptions
+from .repair import LONGEST_GAP, Gaps, check_limits, derive, long_gap
 
-LIMITS = {"T_a": (-90.0, 70.0, "degC"), "v_wind": (0.0, 100.0, "m/s")}
-LIMITS |= dict.fromkeys(("ghi", "dni", "dhi", "poa"), (-50.0, 2000.0, "W/m2"))
-FRAME_COLUMNS = {**COLUMNS, "t_a": "T_a", "v_wind": "v_wind", "i_t": "poa", "poa": "poa", "poa_global": "poa"}
-LONGEST_GAP = 3 * 3600.0  # s
 DEFAULT_WIND = 1.0  # m/s
-POOR_CLOSURE = 0.06  # of the mean GHI; sound files stay below 0.02, and an hour's shift gives 0.1 or more
+DAY = pd.Timedelta(days=1)
+
+
+def weather_path(name: str) -> Path:
+    """`pvlib:NAME` is one of the files that pvlib ships."""
+    shipped = name.startswith("pvlib:")
+    return Path(pvlib.__file__).parent / "data" / name.removeprefix("pvlib:") if shipped else Path(name)
 
 
 def read_weather(source: str | Path | pd.DataFrame, options: WeatherOptions) -> Weather:
-    """`pvlib:NAME` is one of the files that pvlib ships."""
     if isinstance(source, pd.DataFrame):
-        name, raw = "table", _from_frame(source, options)
+        name, raw = "table", from_frame(source, options)
     else:
         name = str(source)
-        shipped = Path(pvlib.__file__).parent / "data" / name.removeprefix("pvlib:")
-        raw = parse(read_text(shipped if name.startswith("pvlib:") else Path(source)), name)
-    starts, interval = interval_starts(pd.DatetimeIndex(raw.table.index), "start", name)
-    if not 60.0 <= interval <= 3600.0:
-        raise InputError(f"{name}: its rows are {interval:g} s apart; resample it to between a minute and an hour")
+        raw = parse(read_sheet(weather_path(name), options, name), options)
+    plain = not raw.convention
+    unused = [] if plain else [key for key in ("stamp", "timezone") if getattr(options, key)]
+    warnings = [f"weather.{key} has no effect: in {raw.format}, {raw.convention}" for key in unused]
 
-    warnings: list[str] = []
-    table = pd.DataFrame({key: _cleaned(raw.table[key], interval, name, warnings) for key in raw.table})
-    notes = [] if "v_wind" in table else [f"the weather has no wind speed; {DEFAULT_WIND:g} m/s is assumed"]
-    table = table.assign(T_a=table["T_a"] + ZERO_CELSIUS, v_wind=table.get("v_wind", DEFAULT_WIND))
-    site = _site(raw.site, options, name)
-    if site:
-        table = table.set_axis(starts.tz_localize(timezone(timedelta(hours=site.utc_offset))))
-    elif "poa" not in table:
-        raise InputError(f"{name}: the sun's position needs weather.latitude, weather.longitude and weather.utc_offset")
+    known = _site(raw, options, name)
+    site = None if np.isnan(known[:3]).any() else known
+    raw.columns = _usable(raw, site, name)
+    # Only a wall clock can have gone over to summer time.
+    times = raw.times if plain or raw.times.tz else raw.times.tz_localize("UTC")
+    line = timeline(times, options, raw.place)
+    if not 60.0 <= line.interval <= 3600.0:
+        raise InputError(f"{name}: its rows are {line.interval:g} s apart; resample it to between a minute and an hour")
+    start, delay = _first_interval(raw, line)
+    index, columns = _on_grid(raw, line, start if raw.times.tz else start.tz_localize(None), name, warnings)
+    if not np.isnan(known.utc_offset):
+        index, columns = _in_local_time(index, columns, known.utc_offset, wrap=not plain)
 
-    delay = 0.5 * interval if raw.sun_delay is None else raw.sun_delay
-    weather = Weather(table, interval, site, name, delay, warnings, notes)
-    if "ghi" in table and (error := weather.closure_error()) > max(5.0, POOR_CLOSURE * table["ghi"].mean()):
+    table = pd.DataFrame(index=index)
+    weather = Weather(table, line.interval, site, name, delay, warnings, raw.notes, raw.format, raw.convention)
+    weather = _with_true_instant(weather, raw, columns)
+    measured = _fill(weather, columns)
+    if "ghi" in table and (warning := clock_warning(weather, measured, raw.stamp if plain else None)):
+        warnings.append(warning)
+    if (
+        site
+        and options.utc_offset is None
+        and abs((site.longitude / 15.0 - site.utc_offset + 12.0) % 24.0 - 12.0) > 3.5
+    ):
         warnings.append(
-            f"{name}: the irradiance does not fit the sun's position (off by {error:.0f} W/m2 RMS); "
-            "check the site, the time zone, and whether the times mark the start or the end of an interval"
+            f"{name}: loads follow a clock {site.utc_offset:g} h ahead of UTC, which is far from the time at "
+            f"longitude {site.longitude:g}; set weather.utc_offset to the local one"
         )
     return weather
 
 
-def _from_frame(frame: pd.DataFrame, options: WeatherOptions) -> Raw:
-    if not isinstance(frame.index, pd.DatetimeIndex):
-        raise InputError("table: index it by time, with a DatetimeIndex")
-    if options.stamp is None:
-        raise InputError("table: set weather.stamp to start, middle or end: what its times mark in each interval")
-    columns = {FRAME_COLUMNS[str(key).lower()]: frame[key] for key in frame if str(key).lower() in FRAME_COLUMNS}
-    sunlight = ["ghi", "dni", "dhi"] if {"ghi", "dni", "dhi"} <= set(columns) else ["poa"]
-    if not {"T_a", *sunlight} <= set(columns):
-        raise InputError("table: it needs T_a in degC, and either ghi, dni and dhi or, on the plane, I_T")
-    table = pd.DataFrame({key: columns[key] for key in (*sunlight, "T_a", "v_wind") if key in columns})
-    starts, _ = interval_starts(frame.index, options.stamp, "table")
-    site = None
-    if starts.tz:
-        first = starts[0]
-        standard = ((first.utcoffset() or timedelta()) - (first.dst() or timedelta())) / timedelta(hours=1)
-        offset = standard if options.utc_offset is None else options.utc_offset
-        starts = starts.tz_convert(None) + pd.Timedelta(hours=offset)
-        site = Site(np.nan, np.nan, offset, "")
-    return Raw(table.apply(pd.to_numeric, errors="coerce").astype(float).set_axis(starts), site)
+def _site(raw: Raw, options: WeatherOptions, source: str) -> Site:
+    """What is known of it, with NaN for the rest."""
+    site = raw.site._replace(**{key: value for key in SITE_LIMITS if (value := getattr(options, key)) is not None})
+    site.checked(source)
+    if raw.times.tz and np.isnan(site.utc_offset) and not np.isnan(site.longitude):
+        site = site._replace(utc_offset=float(round(site.longitude / 15.0)))
+        raw.notes.append(
+            f"the weather names no local time, so loads follow UTC{site.utc_offset:+g}, as the longitude suggests; "
+            "weather.utc_offset changes that"
+        )
+    return site
 
 
-def _site(own: Site | None, options: WeatherOptions, source: str) -> Site | None:
-    site = own or Site(np.nan, np.nan, np.nan, "")
-    given = {
-        key: value for key in ("latitude", "longitude", "utc_offset") if (value := getattr(options, key)) is not None
-    }
-    site = site._replace(**given)
-    return None if np.isnan(site[:3]).any() else site.checked(source)
-
-
-def _cleaned(column: "pd.Series[float]", interval: float, source: str, warnings: list[str]) -> "pd.Series[float]":
-    """Refuse impossible values and long gaps, fill short gaps, and take a sensor's offset at night as 0."""
-    low, high, unit = LIMITS[str(column.name)]
-    if (outside := column[(column < low) | (column > high)]).size:
+def _usable(raw: Raw, site: Site | None, source: str) -> dict[str, np.ndarray]:
+    """The columns that hold anything, with one kind of irradiance."""
+    columns = {key: values for key, values in raw.columns.items() if not np.isnan(values).all()}
+    parts = [key for key in IRRADIANCES if key in columns and key != "poa"]
+    if "poa" in columns and (len(parts) < 3 or not site):
+        parts = ["poa"]
+        raw.notes.append("the irradiance is on a plane already, so a collector's tilt and azimuth do not change it")
+    elif "ghi" not in parts and len(parts) < 2:
+        raise InputError(f"{source}: it needs values of ghi, or of both dni and dhi, or of I_T on the plane; add them")
+    elif not site:
         raise InputError(
-            f"{source}: {column.name} = {outside.iloc[0]:g} at {outside.index[0]:%d %b %H:%M}: "
-            f"must be from {low:g} to {high:g} {unit}"
+            f"{source}: the sun's position needs weather.latitude, weather.longitude, and weather.utc_offset or "
+            "weather.timezone; set them in the scenario, or with flags such as --latitude"
         )
-    missing = column.isna()
-    if missing.any():
-        edges = np.flatnonzero(np.diff(missing, prepend=False, append=False)).reshape(-1, 2)
-        for first, end in edges:
-            if (end - first) * interval > LONGEST_GAP or end - first == len(column):
-                raise InputError(
-                    f"{source}: {column.name} is missing from {column.index[first]:%d %b %H:%M} to "
-                    f"{column.index[end - 1]:%d %b %H:%M}; only gaps of up to {LONGEST_GAP / 3600:g} h are filled"
-                )
-        warnings.append(
-            f"{source}: {missing.sum()} missing values of {column.name} were interpolated, "
-            f"the first at {column.index[edges[0, 0]]:%d %b %H:%M}"
-        )
-        column = column.interpolate(limit_direction="both")
-    return column.clip(lower=0.0) if unit == "W/m2" else column
+    if "T_a" not in columns:
+        raise InputError(f"{source}: T_a is missing in every row; give the air's temperature")
+    return {key: values for key, values in columns.items() if key in parts or key not in IRRADIANCES}
+
+
+def _first_interval(raw: Raw, line: Timeline) -> tuple[pd.Timestamp, float]:
+    """Its start, and the seconds from then to the instant that its irradiance stands for."""
+    into_day = (line.first - line.first.normalize()).total_seconds()
+    if raw.stamp is None:
+        whole_days = into_day == line.interval and (line.slots.max() + 1) * line.interval % 86400.0 == 0.0
+        halfway = into_day % line.interval == line.first.timestamp() % line.interval == 0.5 * line.interval
+        raw.stamp = "middle" if halfway else "end" if whole_days else "start"
+        raw.notes.append(f"the table's times are taken as the {raw.stamp} of each interval; weather.stamp changes that")
+    raw.convention = raw.convention or f"a row's time is the {raw.stamp} of its interval"
+    if raw.instant is None:
+        return line.start(raw.stamp), 0.5 * line.interval
+    late = into_day % line.interval
+    return line.start(raw.stamp) - pd.Timedelta(seconds=late), STAMPS[raw.stamp] * line.interval + late + raw.instant
+
+
+def _on_grid(
+    raw: Raw, line: Timeline, start: pd.Timestamp, source: str, warnings: list[str]
+) -> tuple[pd.DatetimeIndex, dict[str, np.ndarray]]:
+    """Every interval from the first to the last, with NaN where a row is missing."""
+    step, slots, leap_days = pd.Timedelta(seconds=line.interval), np.sort(line.slots), []
+    for row in np.flatnonzero((np.diff(slots) - 1) * line.interval > LONGEST_GAP).tolist():
+        first, end = start + (slots[row] + 1) * step, start + slots[row + 1] * step
+        if (first.month, first.day) not in ((2, 28), (2, 29)) or not first.is_leap_year or end - first != DAY:
+            raise long_gap(source, "every row", first, end - step)
+        leap_days.append(np.arange(slots[row] + 1, slots[row + 1]))
+        warnings.append(f"{source}: 29 February {first.year} is missing, and the day before stands in for it")
+    columns = {}
+    for key, given in raw.columns.items():
+        values = in_our_unit(source, key, given, raw.units.get(key, ""), line.interval)
+        check_limits(raw, key, values)
+        columns[key] = np.full(slots[-1] + 1, np.nan)
+        columns[key][line.slots] = values
+        for rows in leap_days:
+            columns[key][rows] = columns[key][np.maximum(0, rows - len(rows))]
+    return pd.date_range(start, periods=slots[-1] + 1, freq=step), columns
+
+
+def _in_local_time(
+    index: pd.DatetimeIndex, columns: dict[str, np.ndarray], offset: float, wrap: bool
+) -> tuple[pd.DatetimeIndex, dict[str, np.ndarray]]:
+    """With `wrap`, the hours that a zone pushes out of whole years are moved to their other end."""
+    if not index.tz:
+        return index.tz_localize(fixed_zone(offset)), columns
+    local, step = index.tz_convert(fixed_zone(offset)), index[1] - index[0]
+    if wrap and all(time == time.normalize() and time.is_year_start for time in (index[0], index[-1] + step)):
+        shift = (local[0].tz_localize(None) - index[0].tz_localize(None)) // step
+        return local - shift * step, {key: np.roll(values, shift) for key, values in columns.items()}
+    return local, columns
+
+
+def _with_true_instant(weather: Weather, raw: Raw, columns: dict[str, np.ndarray]) -> Weather:
+    """Some hourly NSRDB files say minute 0 for irradiance of minute 30. The daylight tells which."""
+    light = columns.get("ghi", columns.get("dhi"))
+    doubtful = raw.instant == 0.0 and weather.sun_delay == 0.0 and weather.interval == 3600.0
+    if doubtful and weather.site and light is not None and -0.75 < daylight_lag(weather, np.nan_to_num(light)) < -0.25:
+        weather.notes.append("the rows say minute 0, but their daylight is that of minute 30, so the sun is put there")
+        return replace(weather, sun_delay=1800.0)
+    return weather
+
+
+def _fill(weather: Weather, columns: dict[str, np.ndarray]) -> bool:
+    """Put the columns into the weather's table. Returns whether all three parts of the irradiance were given."""
+    name, table = weather.source, weather.table
+    parts = [key for key in IRRADIANCES if key in columns]
+    gaps = Gaps(name, pd.DatetimeIndex(table.index), weather.interval, weather.warnings)
+    blank = weather.site and any(np.isnan(columns[key]).any() for key in parts)
+    night = (weather.sun.zenith > 91.0) & ~np.isnan(columns["T_a"]) if blank else None
+    light = {key: gaps.filled(key, columns[key], night) for key in parts}
+    if parts != ["poa"] and len(parts) < 3:
+        light, note = derive(light, weather.sun.zenith, gaps.times.day_of_year.to_numpy())
+        weather.notes.append(note)
+    for key in IRRADIANCES:
+        if key in light:
+            table[key] = light[key]
+    table["T_a"] = gaps.filled("T_a", columns["T_a"], None) + ZERO_CELSIUS
+    table["v_wind"] = gaps.filled("v_wind", columns["v_wind"], None) if "v_wind" in columns else DEFAULT_WIND
+    if "v_wind" not in columns:
+        weather.notes.append(f"the weather has no wind speed; {DEFAULT_WIND:g} m/s is assumed")
+    if 0.0 < (peak := max(values.max() for values in light.values())) < 5.0:
+        weather.warnings.append(f"{name}: the irradiance peaks at {peak:g} W/m2; name another unit in its header")
+    return len(parts) == 3

@@ -1,6 +1,7 @@
 """Weather in one vocabulary, whatever it was read from."""
 
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -10,20 +11,19 @@ import pvlib
 
 from ...components.variable import ZERO_CELSIUS
 from ...fmu_src.errors import InputError
+from ..tables.options import TableOptions, option
 
 SITE_LIMITS = {"latitude": 90.0, "longitude": 180.0, "utc_offset": 14.0}
 
 
-@dataclass(frozen=True)
-class WeatherOptions:
+@dataclass(frozen=True, kw_only=True)
+class WeatherOptions(TableOptions):
     """What a table does not say itself. A site given here replaces a file's own."""
 
-    latitude: float | None = field(default=None, metadata={"help": "degrees north"})
-    longitude: float | None = field(default=None, metadata={"help": "degrees east"})
-    utc_offset: float | None = field(default=None, metadata={"help": "hours that local standard time is ahead of UTC"})
-    stamp: str | None = field(
-        default=None, metadata={"help": "what a DataFrame's times mark: start, middle or end of the interval"}
-    )
+    latitude: float | None = option("degrees north")
+    longitude: float | None = option("degrees east")
+    utc_offset: float | None = option("hours that local standard time is ahead of UTC")
+    columns: Mapping[str, str] | None = option("headers that are not understood, as in T_a=Air,ghi=Pyranometer")
 
 
 class Site(NamedTuple):
@@ -34,9 +34,12 @@ class Site(NamedTuple):
 
     def checked(self, source: str) -> "Site":
         for key, limit in SITE_LIMITS.items():
-            if not abs(value := getattr(self, key)) <= limit:
+            if abs(value := getattr(self, key)) > limit:
                 raise InputError(f"{source}: {key} = {value:g}: must be from {-limit:g} to {limit:g}")
         return self
+
+
+NOWHERE = Site(np.nan, np.nan, np.nan, "")
 
 
 class Sun(NamedTuple):
@@ -60,6 +63,8 @@ class Weather:
     sun_delay: float  # seconds from an interval's start to the instant that its irradiance stands for
     warnings: list[str]
     notes: list[str]
+    format: str = ""
+    convention: str = ""  # what a row's time means in that format
 
     @cached_property
     def sun(self) -> Sun:
@@ -69,6 +74,8 @@ class Weather:
 
         def position(rows: Any, delay: Any) -> tuple[np.ndarray, np.ndarray]:
             times = starts[rows] + pd.to_timedelta(delay, unit="s")
+            if times.empty:
+                return np.empty(0), np.empty(0)
             found = pvlib.solarposition.ephemeris(times, site.latitude, site.longitude)
             return found["apparent_zenith"].to_numpy(copy=True), found["azimuth"].to_numpy(copy=True)
 
@@ -91,12 +98,18 @@ class Weather:
         totals = self.table.sum() * self.interval / 3.6e6
         return {
             "source": self.source,
+            "format": self.format,
+            "time_convention": self.convention,
             **(self.site._asdict() if self.site else {}),
             "rows": len(self.table),
             "start": self.table.index[0].isoformat(),
+            "end": (self.table.index[-1] + pd.Timedelta(seconds=self.interval)).isoformat(),
             "interval_s": self.interval,
             **{f"{name}_kWh_m2": float(totals[name]) for name in ("ghi", "dni", "dhi", "poa") if name in totals},
             "T_a_mean_degC": float(self.table["T_a"].mean()) - ZERO_CELSIUS,
+            "T_a_min_degC": float(self.table["T_a"].min()) - ZERO_CELSIUS,
+            "T_a_max_degC": float(self.table["T_a"].max()) - ZERO_CELSIUS,
+            "v_wind_mean_m_s": float(self.table["v_wind"].mean()),
             "closure_rmse_W_m2": self.closure_error() if "ghi" in self.table else None,
             "warnings": self.warnings,
             "notes": self.notes,

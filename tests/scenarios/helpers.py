@@ -1,8 +1,12 @@
 from functools import cache
+from pathlib import Path
+
+import pvlib
 
 import solarfmu
 from solarfmu.scenarios.scenario import EXAMPLES
 
+GREENSBORO = Path(pvlib.__file__).parent / "data" / "723170TYA.CSV"
 SUMMER_WEEK = {"simulation.start": "06-10", "simulation.days": 7}
 
 

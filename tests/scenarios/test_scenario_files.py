@@ -125,7 +125,7 @@ def test_a_load_file_of_another_year_is_matched_by_month_and_day(style, tmp_path
         ("2001-06-10 00:00,1\n2001-06-10 01:00,2", "does not cover the run"),
         ("2001-06-10 00:00,1\n2001-06-10 01:00,x", "load.csv:3: load: 'x' is not a number"),
         ("2001-06-10 00:00,nan\n2001-06-10 01:00,2", "load.csv:2: load: 'nan' is not a number"),
-        ("01/06/2001 00:00,1\n01/06/2001 01:00,2", "load.csv:2: .*as in 2024-06-21"),
+        ("01/06/2001 00:00,1\n01/06/2001 01:00,2", "load.csv:2: .*set heat.date_order to dmy or mdy"),
         ("2001-06-10 00:00,1\n2001-06-10 01:00,2\n2001-06-10 04:00,2", "evenly spaced"),
     ],
 )

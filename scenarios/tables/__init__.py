@@ -1,0 +1,1 @@
+"""Time series in tables as people save them: CSV in any dialect, and Excel workbooks."""

@@ -1,0 +1,79 @@
+"""Checking weather's values, filling its short gaps, and deriving the irradiance that it lacks."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import pvlib
+
+from ...fmu_src.errors import InputError
+from .quantities import IRRADIANCES, UNITS
+from .raw import Raw
+
+LIMITS = {"T_a": (-90.0, 70.0), "v_wind": (-1.0, 100.0), **dict.fromkeys(IRRADIANCES, (-50.0, 2000.0))}
+LONGEST_GAP = 3 * 3600.0  # s
+LOW_SUN = 87.0  # degrees from the zenith, beyond which DNI cannot be told from horizontal irradiance
+WHEN = "%d %b %H:%M"
+
+
+def check_limits(raw: Raw, key: str, values: np.ndarray) -> None:
+    low, high = LIMITS[key]
+    if (outside := np.flatnonzero((values < low) | (values > high))).size:
+        raise InputError(
+            f"{raw.place(outside[0])}: {key} = {values[outside[0]]:g}: must be from {low:g} to {high:g} {UNITS[key]}; "
+            "correct it, or name another unit in the column's header"
+        )
+
+
+@dataclass
+class Gaps:
+    """Fills the gaps of columns that lie on `times`, and reports them."""
+
+    source: str
+    times: pd.DatetimeIndex
+    interval: float
+    warnings: list[str]
+
+    def filled(self, key: str, values: np.ndarray, night: np.ndarray | None) -> np.ndarray:
+        """A sensor's offset below 0 is taken as 0, and so is the sunlight that a logger leaves blank at night."""
+        if night is not None:
+            values = np.where(night & np.isnan(values), 0.0, values)
+        missing = np.isnan(values)
+        if missing.any():
+            edges = np.flatnonzero(np.diff(missing, prepend=False, append=False)).reshape(-1, 2)
+            for first, end in edges[(edges[:, 1] - edges[:, 0]) * self.interval > LONGEST_GAP]:
+                raise long_gap(self.source, key, self.times[first], self.times[end - 1])
+            self.warnings.append(
+                f"{self.source}: {missing.sum()} missing values of {key} were interpolated, "
+                f"the first at {self.times[edges[0, 0]]:{WHEN}}"
+            )
+            rows = np.arange(len(values))
+            values = np.interp(rows, rows[~missing], values[~missing])
+        return values if key == "T_a" else np.maximum(values, 0.0)
+
+
+def long_gap(source: str, what: str, first: pd.Timestamp, last: pd.Timestamp) -> InputError:
+    years = f"{first.year}" + f" to {last.year}" * (last.year != first.year)
+    return InputError(
+        f"{source}: {what} is missing from {first:{WHEN}} to {last:{WHEN}} ({years}); only gaps of up to "
+        f"{LONGEST_GAP / 3600:g} h are filled, so fill it, or cut the file there"
+    )
+
+
+def derive(known: dict[str, np.ndarray], zenith: np.ndarray, days: np.ndarray) -> tuple[dict[str, np.ndarray], str]:
+    """All three of GHI, DNI and DHI from GHI or from any two, and a note of how."""
+    height = np.maximum(0.0, np.cos(np.radians(zenith)))
+    if "ghi" not in known:
+        return {"ghi": known["dni"] * height + known["dhi"], **known}, "GHI is derived as DNI cos z + DHI"
+    ghi = known["ghi"]
+    if "dni" in known:
+        dhi = np.maximum(0.0, ghi - known["dni"] * height)
+        return {**known, "dhi": dhi}, "DHI is derived as GHI - DNI cos z"
+    if "dhi" in known:
+        dhi, note = known["dhi"], "DNI is derived as (GHI - DHI) / cos z"
+    else:
+        dhi = pvlib.irradiance.erbs(ghi, zenith, days)["dhi"]
+        note = "DNI and DHI are derived from GHI by the correlation of Erbs, Klein and Duffie"
+    dni = np.divide(np.maximum(0.0, ghi - dhi), height, out=np.zeros_like(ghi), where=zenith < LOW_SUN)
+    dni = np.minimum(dni, pvlib.irradiance.get_extra_radiation(days))
+    return {"ghi": ghi, "dni": dni, "dhi": known.get("dhi", ghi - dni * height)}, note
