@@ -76,7 +76,7 @@ def read_scenario(name: str | Path, settings: Mapping[str, Any] | None = None) -
 
 def _check_version(top: Section) -> None:
     for key in top.values:
-        if key.lower() == "version" and top.get(key, int) != FORMAT_VERSION:
+        if key.lower() == "version" and str(top.values[key]) != str(FORMAT_VERSION):
             top.refuse(key, f"this release reads format version {FORMAT_VERSION}; upgrade solarfmu")
 
 

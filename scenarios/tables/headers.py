@@ -113,7 +113,7 @@ def find_table(sheet: Sheet) -> Table | None:
         named = [row for row in above if any(_names_time(cell) for cell in top[row])]
         for header in reversed(named or above):
             # A row with numbers is data, though its time is unreadable, and must not pass for one of units.
-            begin = next((row for row in range(header + 1, first) if _has_value(top[row])), first)
+            begin = next((row for row in range(header + 1, first) if _is_row(top[row])), first)
             units = top[header + 1] if header + 1 < begin else []
             width = max(len(top[header]), len(cells))
             columns = [
@@ -145,8 +145,12 @@ def _has_value(cells: list[str]) -> bool:
     return any(re.fullmatch(r"[-+]?[\d.,]*\d", cell) for cell in cells)
 
 
+def _is_row(cells: list[str]) -> bool:
+    return _has_value(cells) or any(map(_is_spelt, cells))
+
+
 def _is_spelt(cell: str) -> bool:
-    return looks_like_time(cell) and not re.fullmatch(r"[\d.,]{1,7}", cell)
+    return looks_like_time(cell) and not re.fullmatch(r"\d{1,7}([.,]\d*)?", cell)
 
 
 def _names_time(cell: str) -> bool:
@@ -157,8 +161,8 @@ def _end(sheet: Sheet, first: int) -> int:
     """The row at which a legend or other remarks begin under the table."""
     end = len(sheet.lines)
     while end > first + 1:
-        cells = sheet.cells(end - 1)
-        if cells[0][:1].isdigit() or any(map(_is_spelt, cells)) or (_has_value(cells) and re.search(r"\d", cells[0])):
+        cells = list(filter(None, sheet.cells(end - 1))) or [""]
+        if any(map(_is_spelt, cells)) or (re.search(r"\d", cells[0]) and (cells[0][0].isdigit() or _has_value(cells))):
             break
         end -= 1
     return end

@@ -168,8 +168,9 @@ def _tmy2(sheet: Sheet, header: int) -> Raw:
 
 
 def _tmy3(table: Table, options: WeatherOptions) -> Raw:
-    cells = table.sheet.cells(table.header - 1) + [""] * 6
-    site = _site(table.sheet, table.header - 1, cells[1].title(), cells[4], cells[5], cells[3])
+    station = next((row for row in range(table.header) if table.sheet.cells(row)[0].isdecimal()), table.header - 1)
+    cells = table.sheet.cells(station) + [""] * 6
+    site = _site(table.sheet, station, cells[1].title(), cells[4], cells[5], cells[3])
     stamps, columns, _ = table_columns(table, options, "mdy")
     # A spreadsheet turns 24:00 into 00:00, and leaves the date.
     midnight = (stamps.seconds == 0) & (stamps.days == np.roll(stamps.days, 1))

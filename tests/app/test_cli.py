@@ -1,15 +1,18 @@
 import json
 import os
 import shutil
+import signal
 import subprocess
 import sys
 import sysconfig
+import time
 import zipfile
 
 import fmpy
 import pandas as pd
 import pytest
 
+import solarfmu
 from solarfmu.cli import main
 from solarfmu.components import COMPONENTS
 from tests.support import FASTEST, ROOT, require
@@ -117,3 +120,26 @@ def test_an_installed_copy_runs_the_examples_from_another_folder(way, tmp_path):
         ]
         subprocess.run(command, env=os.environ | {"PYTHONPATH": path}, check=True, capture_output=True)
         assert json.loads((tmp_path / "results" / "summary.json").read_text())["solar_kWh"] > 0
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such signals")
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGKILL"])
+def test_a_run_that_is_stopped_while_it_writes_leaves_earlier_results_whole(name, tmp_path, native):
+    out, scratch = tmp_path / "out", tmp_path / "scratch"
+    scratch.mkdir()
+    solarfmu.run("pyrgos", out=out)
+    before = {path: path.read_bytes() for path in out.iterdir()}
+    command = [sys.executable, "-m", "solarfmu", "run", "water-heater", "--step", "120", "--out", out]
+    with subprocess.Popen(command, env=os.environ | {"TMPDIR": str(scratch)}, stderr=subprocess.PIPE) as process:
+        while not list(out.glob(".*.part")):
+            assert process.poll() is None
+            time.sleep(0.01)
+        process.send_signal(getattr(signal, name))
+        assert b"Traceback" not in process.stderr.read()
+    assert {path: path.read_bytes() for path in before} == before
+    assert not list(scratch.iterdir())
+    if name == "SIGKILL":
+        for path in out.glob(".*.part"):
+            os.utime(path, (0, 0))
+        solarfmu.run("pyrgos", out=out)
+    assert set(out.iterdir()) == set(before)
