@@ -7,20 +7,34 @@ if TYPE_CHECKING:
     from .api import Result, SimulationError, build, export, new, read_weather, run
     from .describing import describe
     from .fmu_src.errors import InputError
+    from .plots import plot
+    from .reporting import report_html
+    from .studies import Curves, Fit, Optimum, Sweep, curve, fit, optimize, sweep
 
 __all__ = [
+    "Curves",
+    "Fit",
     "InputError",
+    "Optimum",
     "Result",
     "SimulationError",
+    "Sweep",
     "build",
+    "curve",
     "describe",
     "export",
+    "fit",
     "new",
+    "optimize",
+    "plot",
     "read_weather",
+    "report_html",
     "run",
+    "sweep",
 ]
 
-_HOMES = {"describe": ".describing", "InputError": ".fmu_src.errors"}
+_HOMES = {"describe": ".describing", "InputError": ".fmu_src.errors", "plot": ".plots", "report_html": ".reporting"}
+_HOMES |= dict.fromkeys(["Curves", "Fit", "Optimum", "Sweep", "curve", "fit", "optimize", "sweep"], ".studies")
 
 
 def __getattr__(name: str) -> Any:

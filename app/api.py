@@ -14,6 +14,7 @@ from .fmu_src.builder import BACKENDS, fmu_bytes
 from .fmu_src.compilers import SUFFIXES
 from .fmu_src.errors import BuildError, InputError, suggest
 from .fmu_src.model import Model
+from .reporting import report_html
 from .scenarios import weather_source
 from .scenarios.master import Progress, simulate
 from .scenarios.members import Member, component_types, with_values
@@ -40,21 +41,23 @@ def run(
     settings: Settings = None,
     out: str | Path | None = None,
     progress: Progress | None = None,
+    report: bool = True,
 ) -> Result:
     """Run a scenario file or a shipped example.
 
     `settings` replace its values, as in `{"tank.volume": "400 L"}`. Files are written only if `out` names a
-    folder. `progress` is called with the steps done and the steps in all.
+    folder, and `report` says whether `report.html` is among them. `progress` is called with the steps done and
+    the steps in all.
 
     Raises InputError before the first step, and SimulationError if a component fails later.
     """
     plan = _read(scenario, weather, step, settings)
     signals = prepare_signals(plan)
     if out is not None:
-        _make_folder(Path(out))
+        make_folder(Path(out))
     record = simulate(plan, signals, backend, progress)
     result = make_result(plan, signals, record)
-    paths = [] if out is None else result.save(out)
+    paths = [] if out is None else result.save(out, report_html(result) if report else None)
     if record.failure:
         kept = f". The {record.steps} steps before it are in {paths[0]}" if paths else ""
         raise SimulationError(record.failure + kept, result)
@@ -75,7 +78,7 @@ def export(
     signals = prepare_signals(plan)
     if Path(out).is_dir():
         raise InputError(f"{out}: this is a folder; name the file, such as plant.ssp")
-    _make_folder(Path(out).parent)
+    make_folder(Path(out).parent)
     for text in (*signals.weather.warnings, *plan.warnings, *signals.warnings):
         warnings.warn(text, stacklevel=2)
     return write_whole(Path(out), ssp_bytes(plan, signals, _platforms(platforms)))
@@ -106,7 +109,7 @@ def build(
     if not components and (preset or settings):
         raise InputError("a preset or a value is for one kind of component; name it, as in `build MixedTank`")
     models = [_model(c, preset, settings) for item in components or COMPONENTS for c in _classes(item)]
-    _make_folder(Path(out))
+    make_folder(Path(out))
     paths = []
     for kind in [backend] if backend else BACKENDS:
         for model in models:
@@ -129,7 +132,7 @@ def new(example: str, file: str | Path | None = None) -> Path:
     path = Path(file or f"{name}.toml")
     if path.exists():
         raise InputError(f"{path}: it exists already; choose another name")
-    _make_folder(path.parent)
+    make_folder(path.parent)
     return write_whole(path, EXAMPLES[name].read_bytes())
 
 
@@ -145,8 +148,12 @@ def read_weather(source: str | Path | pd.DataFrame, **options: Any) -> Weather:
 def _read(
     scenario: str | Path, weather: WeatherSource | None, step: float | str | None, settings: Settings
 ) -> Scenario:
+    return read_scenario(scenario, all_settings(weather, step, settings))
+
+
+def all_settings(weather: WeatherSource | None, step: float | str | None, settings: Settings) -> dict[str, Any]:
     given = {key: value for key, value in (("weather.file", weather), ("simulation.step", step)) if value is not None}
-    return read_scenario(scenario, {**(settings or {}), **given})
+    return {**(settings or {}), **given}
 
 
 def _classes(item: str | Path | type[Component]) -> list[type[Component]]:
@@ -174,7 +181,7 @@ def _platforms(names: Sequence[str]) -> list[str]:
     return [name for name in SUFFIXES if name in names or "all" in names]
 
 
-def _make_folder(folder: Path) -> None:
+def make_folder(folder: Path) -> None:
     """Before the work, so that a bad path costs no time."""
     try:
         folder.mkdir(parents=True, exist_ok=True)

@@ -1,6 +1,7 @@
 """What the commands show on the terminal."""
 
-from collections.abc import Iterator, Mapping
+import math
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
@@ -9,32 +10,16 @@ from rich.console import Console
 from rich.progress import Progress
 from rich.table import Table
 
+from . import labels
 from .describing import Description
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from .scenarios import master
     from .scenarios.results import Result
 
-TOTALS = {
-    "irradiation_kWh_m2": "Sun on the collectors",
-    "collected_kWh": "Heat collected",
-    "solar_kWh": "Solar heat into the tank",
-    "load_kWh": "Load",
-    "auxiliary_kWh": "Auxiliary heat",
-    "unmet_kWh": "Unmet load",
-    "loss_kWh": "Tank and pipe losses",
-    "dumped_kWh": "Dumped heat",
-    "defocused_kWh": "Defocused",
-    "freeze_protection_kWh": "Freeze protection",
-    "pump_kWh": "Pump electricity",
-}
-MONTHLY = {
-    "irradiation_kWh_m2": "Sun\nkWh/m2",
-    "collected_kWh": "Collected\nkWh",
-    "solar_kWh": "Solar\nkWh",
-    "auxiliary_kWh": "Auxiliary\nkWh",
-    "load_kWh": "Load\nkWh",
-}
+MOST_ROWS = 40
 
 
 def _console(stderr: bool = False) -> Console:
@@ -45,23 +30,33 @@ def _console(stderr: bool = False) -> Console:
     return console
 
 
-def _table(*headers: str, justify: Any = "left") -> Table:
+def _table(headers: Sequence[str], rows: Iterable[Sequence[str]], right: Container[int] = ()) -> Table:
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, show_header=any(headers))
     for position, header in enumerate(headers):
-        table.add_column(header, justify=justify if position else "left", no_wrap=not position, overflow="fold")
+        table.add_column(
+            header, justify="right" if position in right else "left", no_wrap=not position, overflow="fold"
+        )
+    for row in rows:
+        table.add_row(*row)
     return table
 
 
-def _amount(value: float) -> str:
-    return f"{value:,.0f}" if abs(value) >= 100.0 else f"{value + 0.0:.3g}" if abs(value) >= 0.005 else "0"
+def _cell(value: Any) -> str:
+    return ("" if math.isnan(value) else f"{value:.6g}") if isinstance(value, float) else str(value)
 
 
 @contextmanager
 def progress_bar() -> Iterator["master.Progress"]:
     console = _console(stderr=True)
-    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
+    with Progress(
+        *Progress.get_default_columns(),
+        "{task.completed:,.0f}",
+        console=console,
+        transient=True,
+        disable=not console.is_terminal,
+    ) as bar:
         task = bar.add_task("Preparing", total=None)
-        yield lambda done, total: bar.update(task, description="Simulating", completed=done, total=total)
+        yield lambda done, total: bar.update(task, description="Simulating", completed=done, total=total or None)
 
 
 def show_result(result: "Result") -> None:
@@ -70,33 +65,15 @@ def show_result(result: "Result") -> None:
     console.print(f"Weather: {summary['weather']}" + (f" ({summary['site']})" if summary["site"] else ""))
     console.print(f"{summary['steps']:,} steps of {summary['step_s']:g} s on {summary['backend']} FMUs\n")
 
-    months = _table("Month", *MONTHLY.values(), "Solar\nfraction", justify="right")
-    one_year = len(result.monthly) <= 12
-    for month, row in result.monthly.iterrows():
-        share = f"{row['solar_fraction']:.0%}" if row["load_kWh"] > 0.0 else "-"
-        label = month.strftime("%b" if one_year else "%b %Y")  # type: ignore[attr-defined]
-        months.add_row(label, *(_amount(row[key]) for key in MONTHLY), share)
-    console.print(months, "")
-
-    totals = _table("", "", "")
-    totals.columns[1].justify = "right"
-    for key, label in TOTALS.items():
-        if key in MONTHLY or abs(summary[key]) > 1e-9:
-            totals.add_row(label, _amount(summary[key]), "kWh/m2" if key.endswith("m2") else "kWh")
-    if summary["solar_fraction"] is not None:
-        totals.add_row("Solar fraction", f"{100.0 * summary['solar_fraction']:.1f}", "%", style="bold")
-    if summary["balance_error_kWh"] is not None:
-        totals.add_row("Balance error", f"{summary['balance_error_kWh']:.1e}", "kWh")
-    console.print(totals, "")
+    header, *rows = labels.months(result.monthly)
+    console.print(_table(header, rows, right=range(1, len(header))), "")
+    console.print(_table(["", "", ""], labels.totals(summary), right=[1]), "")
     _show_remarks(summary)
 
 
 def show_weather(report: Mapping[str, Any]) -> None:
-    table = _table("", "")
-    for key, value in report.items():
-        if key not in ("warnings", "notes") and value is not None:
-            table.add_row(key, f"{value:.6g}" if isinstance(value, float) else str(value))
-    _console().print(table)
+    facts = {key: value for key, value in report.items() if key not in ("warnings", "notes") and value is not None}
+    _console().print(_table(["", ""], [(key, _cell(value)) for key, value in facts.items()]))
     _show_remarks(report)
 
 
@@ -113,7 +90,16 @@ def show_description(description: Description) -> None:
     for paragraph in description.paragraphs:
         console.print(paragraph + "\n")
     for title, (header, *rows) in description.tables.items():
-        table = _table(title, *header[1:])
-        for row in rows:
-            table.add_row(*row)
-        console.print(table, "")
+        console.print(_table([title, *header[1:]], rows), "")
+
+
+def show_table(table: "pd.DataFrame", remarks: Sequence[str] = (), warnings: Sequence[str] = ()) -> None:
+    """A study's result. Headers fold at their units, so that more columns fit."""
+    headers = [str(name).replace(" [", "\n[") for name in table.columns]
+    numeric = [position for position, kind in enumerate(table.dtypes) if kind.kind in "iuf"]
+    rows = [[_cell(value) for value in row] for row in table.head(MOST_ROWS).itertuples(index=False)]
+    console = _console()
+    console.print(_table(headers, rows, numeric), f"... and {len(table) - MOST_ROWS} more\n" * (len(table) > MOST_ROWS))
+    for remark in remarks:
+        console.print(remark, soft_wrap=True)
+    _show_remarks({"notes": [], "warnings": warnings})

@@ -6,8 +6,8 @@ import os
 import secrets
 import time
 import zipfile
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 ABANDONED = 600.0  # s without a write, after which a scratch file is nobody's
@@ -46,3 +46,12 @@ def write_whole(path: Path, data: bytes) -> Path:
     with replacing(path) as scratch:
         scratch.write_bytes(data)
     return path
+
+
+def write_together(files: Mapping[Path, bytes | Callable[[Path], None]]) -> list[Path]:
+    """Each file's content, or a function that writes it. No earlier file is replaced until all are written."""
+    with ExitStack() as stack:
+        scratches = {path: stack.enter_context(replacing(path)) for path in reversed(list(files))}
+        for path, content in files.items():
+            content(scratches[path]) if callable(content) else scratches[path].write_bytes(content)
+    return list(files)

@@ -23,7 +23,7 @@ def generator() -> str:
 
 
 @cache
-def _own_code() -> bytes:
+def own_code() -> bytes:
     """A digest of all our code that goes into an FMU or makes one."""
     digest = hashlib.sha256(generator().encode())
     for folder in (COMPONENTS_FOLDER, HERE):
@@ -64,7 +64,7 @@ class Model:
     @cached_property
     def digest(self) -> str:
         starts = sorted((name, float(value)) for name, value in self.starts.items())
-        return hashlib.sha256(_own_code() + repr((self.name, self.source, starts)).encode()).hexdigest()
+        return hashlib.sha256(own_code() + repr((self.name, self.source, starts)).encode()).hexdigest()
 
     @property
     def guid(self) -> str:

@@ -148,6 +148,7 @@ class Instance:
 
     def connect(self, inputs: Mapping[str, tuple[int, Conversion]], outputs: Mapping[str, int]) -> None:
         """Give the places in `values` of the inputs, and of the outputs that others read, which lie in a row."""
+        self.writers, self.readers = [], []
         for group, names, references in self.by_group(list(inputs)):
             slots = [inputs[name][0] for name in names]
             conversions = [inputs[name][1] for name in names]

@@ -11,8 +11,9 @@ from ..fmu_src.errors import InputError, suggest
 from ..fmu_src.fields import assign
 from ..fmu_src.user_files import load_components
 from .foreign import FmuFile, read_fmu
+from .presets import preset_values
 from .sections import Section, match_name
-from .settings import PerArea, checked, preset_values, quantity, scalable_value_of, value_of
+from .settings import PerArea, checked, quantity, scalable_value_of, value_of
 
 ORIENTATION = {Mount.NONE: [], Mount.FIXED: ["tilt", "azimuth"], Mount.TRACKING: ["axis_azimuth"]}
 ANGLES = {
@@ -37,6 +38,11 @@ class Member:
         return self.section.name
 
     @property
+    def kind(self) -> str:
+        """Its class, or the file of a foreign FMU."""
+        return self.component.__name__ if self.component else self.file.path.name if self.file else ""
+
+    @property
     def mount(self) -> Mount:
         return self.component.mount if self.component else Mount.NONE
 
@@ -53,6 +59,10 @@ class Member:
         for name in self.of(Causality.PARAMETER):
             assign(instance, name, self.value(name))
         return instance.aperture()
+
+    def volume(self) -> float:
+        """Of its tank, if it is or has one."""
+        return sum(self.value(name) for name in ("volume", "tank.volume") if self.component and name in self.variables)
 
     def orientation(self) -> dict[str, float]:
         """The arguments of its `Surface`, in degrees. A tilt that the model declares serves both."""

@@ -17,7 +17,6 @@ from ..fmu_src.model import Model
 from .foreign import open_archive
 from .instance import Instance
 from .loops import Loop, Tear
-from .members import Member
 from .scenario import Scenario
 from .schedule import Stage, schedule
 from .units import Conversion
@@ -31,6 +30,11 @@ class Plant:
     instances: dict[str, Instance] = field(default_factory=dict)  # in the order of stepping
     stages: list[Instance | Loop] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+
+
+def models_of(scenario: Scenario) -> dict[str, Model]:
+    """Of the components that have no FMU yet."""
+    return {name: Model(m.component) for name, m in scenario.members.items() if m.component and not m.file}
 
 
 def build_all(models: dict[str, Model], backend: str, warnings: list[str]) -> tuple[str, dict[str, bytes]]:
@@ -52,8 +56,7 @@ def assemble(scenario: Scenario, timed: list[Pin], backend: str) -> Iterator[Pla
     """`timed` are the inputs that follow the clock, in the order in which the master will give them."""
     members = scenario.members
     plant = Plant("", [0.0] * len(timed))
-    models = {name: Model(m.component) for name, m in members.items() if m.component and not m.file}
-    plant.backend, archives = build_all(models, backend, plant.warnings)
+    plant.backend, archives = build_all(models_of(scenario), backend, plant.warnings)
 
     irreversible = [name for name, member in members.items() if member.file and not member.file.can_roll_back]
     stages, lagging = schedule(list(members), scenario.links, irreversible)
@@ -65,20 +68,22 @@ def assemble(scenario: Scenario, timed: list[Pin], backend: str) -> Iterator[Pla
     with ExitStack() as stack:
         scratch = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="solarfmu-", ignore_cleanup_errors=True)))
         for index, name in enumerate(name for stage in stages for name in stage.members):
-            folder = _unpack(members[name], archives.get(name), scratch / str(index))
+            file = members[name].file
+            folder = unpack(file.path if file else archives[name], scratch / str(index))
             plant.instances[name] = Instance(name, folder, members[name].variables, plant.values)
             stack.callback(plant.instances[name].close)
         _connect(plant, scenario, stages, timed)
         yield plant
 
 
-def _unpack(member: Member, built: bytes | None, folder: Path) -> Path:
-    source = member.file.path if member.file else io.BytesIO(built or b"")
+def unpack(fmu: Path | bytes, folder: Path) -> Path:
+    """A file, or what `build_all` made."""
+    source = fmu if isinstance(fmu, Path) else io.BytesIO(fmu)
     with open_archive(source) as archive:
         try:
             for entry in archive.infolist():
                 entry.filename = entry.filename.replace("\\", "/")  # as some Windows tools write them
-                if member.file or not entry.filename.startswith(("sources/", "documentation/")):
+                if source is fmu or not entry.filename.startswith(("sources/", "documentation/")):
                     archive.extract(entry, folder)
         except (BadZipFile, zlib.error, EOFError, RuntimeError) as error:
             raise InputError(f"{source}: the archive is damaged ({error}); export or copy it again") from None

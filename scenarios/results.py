@@ -2,24 +2,29 @@
 
 import json
 from collections import Counter
-from contextlib import ExitStack, suppress
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ..components.declaration import Mount, celsius
 from ..components.status import MESSAGES
 from ..components.variable import Tally
-from ..fmu_src.archive import replacing
+from ..fmu_src.archive import write_together
 from ..fmu_src.model import generator
 from .master import Record
 from .scenario import Scenario
 from .signals import Signals
+from .weather import Weather
 from .wiring import Pin
 
 FORMAT_VERSION = 1
+REPORT_MARK = b'<meta name="generator" content="solarfmu'
+STAGNATION = celsius(100.0)  # of a flat collector with no flow
 GAINS = (Tally.COLLECTED, Tally.AUXILIARY)
 USES = (Tally.DELIVERED, Tally.DUMPED, Tally.LOSS, Tally.STORED)
 
@@ -31,22 +36,33 @@ class Result:
     timeseries: pd.DataFrame
     monthly: pd.DataFrame
     summary: dict[str, Any]
+    scenario: Scenario | None = field(default=None, repr=False, compare=False)
+    weather: Weather | None = field(default=None, repr=False, compare=False)
 
-    def save(self, folder: str | Path) -> list[Path]:
-        """Write `timeseries.csv` and `summary.json`. Earlier ones stay as they are until both are written.
+    def __getstate__(self) -> dict[str, Any]:
+        """Without the scenario, which may hold classes from a user's file that another process cannot find."""
+        return {**vars(self), "scenario": None}
 
-        The results of a failed run get `.partial` in their names, and so never replace whole ones.
+    def save(self, folder: str | Path, report: str | None = None) -> list[Path]:
+        """Write `timeseries.csv`, `summary.json` and, if its text is given, `report.html`.
+
+        Earlier ones stay as they are until all are written. The results of a failed run get `.partial` in their
+        names, and so never replace whole ones.
         """
-        whole = [Path(folder, "timeseries.csv"), Path(folder, "summary.json")]
-        partial = [path.with_suffix(".partial" + path.suffix) for path in whole]
-        paths = partial if self.summary["partial"] else whole
-        with ExitStack() as stack:
-            summary, table = (stack.enter_context(replacing(path)) for path in reversed(paths))
-            _write_csv(self.timeseries, table)
-            summary.write_text(json.dumps(self.summary, indent=2, allow_nan=False) + "\n", encoding="utf-8")
-        for stale in partial if paths is whole else []:
+        whole = [Path(folder, name) for name in ("timeseries.csv", "summary.json", "report.html")]
+        unfinished = [path.with_suffix(".partial" + path.suffix) for path in whole]
+        table, summary, page = unfinished if self.summary["partial"] else whole
+        paths = write_together(
+            {
+                table: partial(_write_csv, self.timeseries),
+                summary: (json.dumps(self.summary, indent=2, allow_nan=False) + "\n").encode(),
+                **({} if report is None else {page: report.encode(errors="replace")}),
+            }
+        )
+        for stale in {*unfinished, page} - set(paths):
             with suppress(OSError):
-                stale.unlink()
+                if stale.suffix != ".html" or REPORT_MARK in stale.read_bytes()[:500]:
+                    stale.unlink()
         return paths
 
 
@@ -58,10 +74,14 @@ class SimulationError(RuntimeError):
         self.result = result
 
 
+def as_text(cell: Any) -> Any:
+    """A spreadsheet would run a text that starts like a formula."""
+    return "'" + cell if isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r")) else cell
+
+
 def _write_csv(table: pd.DataFrame, path: Path) -> None:
     """One format string a row is four times as quick as `to_csv`, which matters for a year by the minute."""
-    # A spreadsheet would run a header that starts like a formula.
-    headers = ["'" * name.startswith(("=", "+", "-", "@")) + name for name in table.columns]
+    headers = [as_text(name) for name in table.columns]
     line = "%s" + ",%.10g" * len(headers) + "\n"
     with path.open("w", encoding="utf-8", newline="") as file:
         pd.DataFrame(columns=["time", *headers]).to_csv(file, index=False, lineterminator="\n")
@@ -74,15 +94,22 @@ def _write_csv(table: pd.DataFrame, path: Path) -> None:
 
 
 def make_result(scenario: Scenario, signals: Signals, record: Record) -> Result:
+    summary, monthly = summarize(scenario, signals, record)
+    times, table = signals.clock.times()[: record.steps], record.table[:, : record.steps]
+    return Result(_timeseries(scenario, record.columns, table, times), monthly, summary, scenario, signals.weather)
+
+
+def summarize(scenario: Scenario, signals: Signals, record: Record) -> tuple[dict[str, Any], pd.DataFrame]:
+    """The summary, and the monthly totals."""
     times = signals.clock.times()[: record.steps]
-    table = record.table[:, : record.steps]
-    series = dict(zip(record.columns, table, strict=True))
+    series = dict(zip(record.columns, record.table[:, : record.steps], strict=True))
     monthly = _monthly(scenario, series, times, signals.clock.step)
     totals = {str(name): float(total) for name, total in monthly.sum().items()}
     monthly["solar_fraction"] = _solar_fraction(monthly)
     closed = any(v.tally is Tally.SOLAR for member in scenario.members.values() for v in member.variables.values())
     balance = sum(totals[f"{t.value}_kWh"] for t in GAINS) - sum(totals[f"{t.value}_kWh"] for t in USES)
     hours = _status_hours(scenario, series, signals.clock.step)
+    stagnation = _stagnation_hours(scenario, series, signals.clock.step)
     site = signals.weather.site
     summary = {
         "format_version": FORMAT_VERSION,
@@ -98,14 +125,16 @@ def make_result(scenario: Scenario, signals: Signals, record: Record) -> Result:
         "steps": record.steps,
         "unconverged_steps": len({step for step, _ in record.unconverged}),
         "collector_area_m2": sum(member.aperture() for member in scenario.members.values()),
+        "tank_volume_m3": sum(member.volume() for member in scenario.members.values()),
         **totals,
         "solar_fraction": _solar_fraction(totals) if totals["load_kWh"] > 0.0 else None,
         "balance_error_kWh": balance if closed else None,
         "status_hours": {name: {code.name.lower(): h for code, h in found.items()} for name, found in hours.items()},
-        "warnings": _warnings(scenario, signals, record, hours),
+        "stagnation_hours": stagnation,
+        "warnings": _warnings(scenario, signals, record, hours, stagnation),
         "notes": signals.weather.notes,
     }
-    return Result(_timeseries(scenario, record.columns, table, times), monthly, summary)
+    return summary, monthly
 
 
 def _solar_fraction(energy: Any) -> Any:
@@ -147,8 +176,24 @@ def _status_hours(scenario: Scenario, series: dict[Pin, np.ndarray], step: float
     return hours
 
 
-def _warnings(scenario: Scenario, signals: Signals, record: Record, hours: dict[str, dict[Any, float]]) -> list[str]:
+def _stagnation_hours(scenario: Scenario, series: dict[Pin, np.ndarray], step: float) -> dict[str, float]:
+    hours = {}
+    for name, member in scenario.members.items():
+        flow = series.get(Pin(name, "m_dot_out"), series.get(Pin(name, "run_share")))
+        if member.mount is Mount.FIXED and flow is not None and Pin(name, "T_sensor") in series:
+            hours[name] = float(((flow == 0.0) & (series[Pin(name, "T_sensor")] > STAGNATION)).sum()) * step / 3600.0
+    return {name: found for name, found in hours.items() if found}
+
+
+def _warnings(
+    scenario: Scenario,
+    signals: Signals,
+    record: Record,
+    hours: dict[str, dict[Any, float]],
+    stagnation: dict[str, float],
+) -> list[str]:
     warnings = [*signals.weather.warnings, *scenario.warnings, *signals.warnings, *record.warnings]
+    warnings += [f"{name}: for {h:.4g} h, it stagnates above 100 degC with no flow" for name, h in stagnation.items()]
     for name, member in scenario.members.items():
         warnings += [f"{name}: for {h:.4g} h, {MESSAGES[code]}" for code, h in hours.get(name, {}).items()]
         if member.component is None:

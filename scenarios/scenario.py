@@ -10,8 +10,9 @@ from ..fmu_src.errors import InputError, suggest
 from . import weather_source
 from .members import Member, orientation, read_member
 from .profiles import Profile, read_profile
-from .sections import Section, match_name, read_toml
+from .sections import Locate, Section, match_name, parse_toml
 from .settings import unused
+from .text_files import read_text
 from .weather import Surface
 from .wiring import Link, Pin, Wiring, own_surface
 
@@ -33,6 +34,8 @@ class Scenario:
     surfaces: dict[str, Surface]
     links: dict[Pin, Link]
     warnings: list[str]
+    text: str
+    overrides: dict[str, Any]
 
 
 def find_scenario(name: str | Path) -> Path:
@@ -45,14 +48,17 @@ def find_scenario(name: str | Path) -> Path:
     raise InputError(f"{name}: no such scenario file or example; {suggest(path.stem, EXAMPLES)}")
 
 
-def read_scenario(name: str | Path, settings: Mapping[str, Any] | None = None) -> Scenario:
-    """`settings` replace values of the file, by `NAME.KEY`."""
-    path = find_scenario(name)
+def read_scenario(
+    name: str | Path, settings: Mapping[str, Any] | None = None, locate: Locate | None = None
+) -> Scenario:
+    """`settings` replace values of the file, by `NAME.KEY`. With `locate`, `name` is a path for it to find."""
+    path, locate = (Path(name), locate) if locate else (find_scenario(name), Path)
     origin = str(path)
-    top = Section(origin, "", read_toml(path))
-    _check_version(top)
+    text = read_text(locate(path))
+    top = Section(origin, "", parse_toml(text, path), locate=locate)
+    top.check_version(FORMAT_VERSION)
     top.keep_to(["version", "title", *TABLES, *GROUPS])
-    tables = {key: Section.of(origin, key, top.values.get(key, {})) for key in TABLES}
+    tables = {key: Section.of(origin, key, top.values.get(key, {}), locate) for key in TABLES}
     groups = _groups(top)
     named = tables | {name: section for group in groups.values() for name, section in group.items()}
     for key, value in (settings or {}).items():
@@ -71,13 +77,19 @@ def read_scenario(name: str | Path, settings: Mapping[str, Any] | None = None) -
         if member.mount is not Mount.NONE:
             surfaces[own_surface(name)] = Surface(**{"tilt": None, **member.orientation()})  # type: ignore[arg-type]
     title = top.get("title", str) or path.stem
-    return Scenario(path, title, tables["simulation"], tables["weather"], members, profiles, surfaces, links, warnings)
-
-
-def _check_version(top: Section) -> None:
-    for key in top.values:
-        if key.lower() == "version" and str(top.values[key]) != str(FORMAT_VERSION):
-            top.refuse(key, f"this release reads format version {FORMAT_VERSION}; upgrade solarfmu")
+    return Scenario(
+        path,
+        title,
+        tables["simulation"],
+        tables["weather"],
+        members,
+        profiles,
+        surfaces,
+        links,
+        warnings,
+        text,
+        dict(settings or {}),
+    )
 
 
 def _groups(top: Section) -> dict[str, dict[str, Section]]:
@@ -88,7 +100,7 @@ def _groups(top: Section) -> dict[str, dict[str, Section]]:
             if name.lower() in taken or not name.replace("-", "_").isidentifier():
                 top.refuse(f"{group}.{name}", "choose a name that is not in use, of letters, digits, _ and -")
             taken.add(name.lower())
-            groups[group][name] = Section.of(top.origin, name, table)
+            groups[group][name] = Section.of(top.origin, name, table, top.locate)
     if not 1 <= len(groups["components"]) <= MAX_COMPONENTS:
         top.refuse("[components.NAME]", f"a scenario needs from 1 to {MAX_COMPONENTS} of these tables")
     return groups

@@ -2,16 +2,16 @@
 
 import re
 import tomllib
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NoReturn, TypeVar
 
 from ..fmu_src.errors import InputError, suggest
-from .text_files import read_text
 
 T = TypeVar("T")
+Locate = Callable[[Path], Path]  # where a file that a scenario names really is
 KINDS = {
     str: "text in quotes",
     list: "a list in [ ]",
@@ -21,8 +21,8 @@ KINDS = {
 }
 
 
-def read_toml(path: Path) -> dict[str, Any]:
-    text = read_text(path).replace("\u00a0", " ")
+def parse_toml(text: str, path: Path) -> dict[str, Any]:
+    text = text.replace("\u00a0", " ")
     try:
         return tomllib.loads(text)
     except RecursionError:
@@ -72,10 +72,11 @@ class Section:
     name: str  # what stands before a key in messages
     values: dict[str, Any] = field(default_factory=dict)
     overrides: dict[str, str] = field(default_factory=dict)  # keys that a flag or an argument gave, and which
+    locate: Locate = Path
 
     @classmethod
-    def of(cls, origin: str, name: str, table: Any) -> "Section":
-        section = cls(origin, name)
+    def of(cls, origin: str, name: str, table: Any, locate: Locate = Path) -> "Section":
+        section = cls(origin, name, locate=locate)
         if not isinstance(table, dict):
             raise InputError(f"{origin}: {name} must be a table, begun by a heading in [ ]")
         for key, value in flatten(table):
@@ -108,6 +109,11 @@ class Section:
                 overrides[name] = self.overrides[key]
         self.values, self.overrides = values, overrides
 
+    def check_version(self, newest: int) -> None:
+        for key, value in self.values.items():
+            if key.lower() == "version" and str(value) != str(newest):
+                self.refuse(key, f"this release reads format version {newest}; upgrade solarfmu")
+
     def get(self, key: str, kind: type[T]) -> T | None:
         value = self.values.get(key)
         if value is not None and not isinstance(value, kind):
@@ -124,4 +130,4 @@ class Section:
     def path(self, key: str, text: str) -> Path:
         """A file's path is relative to the scenario, unless a flag gave it."""
         path = Path(text.strip()).expanduser()
-        return path if key in self.overrides else Path(self.origin).parent / path
+        return self.locate(path if key in self.overrides else Path(self.origin).parent / path)

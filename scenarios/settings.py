@@ -3,14 +3,11 @@
 from collections.abc import Mapping
 from enum import IntEnum
 from numbers import Real
-from typing import Any, NamedTuple, get_type_hints
+from typing import Any, NamedTuple
 
-from ..components import PRESETS
-from ..components.declaration import Component
 from ..components.variable import Causality, Value, Variable
-from ..fmu_src.errors import suggest
 from ..fmu_src.variable_table import condition
-from .sections import Section, match_name
+from .sections import Section
 from .units import Conversion, conversion, split_quantity
 
 TRUTHS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
@@ -97,26 +94,6 @@ def _choice(section: Section, key: str, variable: Variable) -> IntEnum:
         if raw is member or (isinstance(raw, str) and letters(raw) == letters(word)):
             return member
     section.refuse(key, f"must be {variable.limits()}")
-
-
-def preset_values(section: Section, component: type[Component] | None) -> dict[str, Value]:
-    """The values of the section's preset, which may be for one of the component's parts."""
-    name = section.get("preset", str)
-    if name is None:
-        return {}
-    parts = get_type_hints(component).items() if component else []
-    places = {"": component} | {f"{part}.": hint for part, hint in parts}
-    fitting = {
-        key: {prefix + parameter: value for parameter, value in preset.values.items()}
-        for key, preset in PRESETS.items()
-        for prefix, kind in places.items()
-        if isinstance(kind, type) and issubclass(kind, preset.component)
-    }
-    if found := match_name(name, fitting):
-        return fitting[found]
-    if found := match_name(name, PRESETS):
-        section.refuse("preset", f"that is a preset of {PRESETS[found].component.__name__}; change `type` to that")
-    section.refuse("preset", f"unknown preset; {suggest(name, fitting)}")
 
 
 def unused(section: Section, variables: Mapping[str, Variable], values: Mapping[str, Any]) -> list[str]:

@@ -45,6 +45,18 @@ def column_of(position: int, header: str, unit: str = "") -> Column:
     return Column(position, header, header, re.sub(r"^[\[(](.*)[\])]$", r"\1", unit))
 
 
+def frame_columns(frame: pd.DataFrame) -> list[Column]:
+    return [column_of(position, str(name)) for position, name in enumerate(frame.columns)]
+
+
+def frame_values(frame: pd.DataFrame, column: Column) -> np.ndarray:
+    return pd.to_numeric(frame.iloc[:, column.position], errors="coerce").to_numpy(float, na_value=np.nan)
+
+
+def frame_place(position: int) -> str:
+    return f"table, row {position + 1}"
+
+
 def find_column(source: str, columns: Sequence[Column], wanted: str) -> Column:
     """By its header, with or without the unit. A unit in `wanted` serves a column that names none."""
     asked = column_of(0, wanted)

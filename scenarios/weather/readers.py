@@ -9,15 +9,16 @@ import pvlib
 
 from ...components.variable import ZERO_CELSIUS
 from ...fmu_src.errors import InputError
+from ..tables.quantities import check_limits, in_unit
 from ..tables.sheet import read_sheet
 from ..tables.timeline import STAMPS, Timeline, fixed_zone, timeline
 from .clock_error import clock_warning, daylight_lag
 from .formats import parse
 from .plain import from_frame
-from .quantities import IRRADIANCES, in_our_unit
+from .quantities import IRRADIANCES, LIMITS, UNITS
 from .raw import Raw
 from .record import SITE_LIMITS, Site, Weather, WeatherOptions
-from .repair import LONGEST_GAP, Gaps, check_limits, derive, long_gap
+from .repair import LONGEST_GAP, Gaps, derive, long_gap
 
 DEFAULT_WIND = 1.0  # m/s
 DAY = pd.Timedelta(days=1)
@@ -130,8 +131,8 @@ def _on_grid(
         warnings.append(f"{source}: 29 February {first.year} is missing, and the day before stands in for it")
     columns = {}
     for key, given in raw.columns.items():
-        values = in_our_unit(source, key, given, raw.units.get(key, ""), line.interval)
-        check_limits(raw, key, values)
+        values = in_unit(source, key, given, raw.units.get(key, ""), UNITS[key], line.interval)
+        check_limits(raw.place, key, values, *LIMITS[key], UNITS[key])
         columns[key] = np.full(slots[-1] + 1, np.nan)
         columns[key][line.slots] = values
         for rows in leap_days:

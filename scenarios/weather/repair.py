@@ -1,4 +1,4 @@
-"""Checking weather's values, filling its short gaps, and deriving the irradiance that it lacks."""
+"""Filling weather's short gaps, and deriving the irradiance that it lacks."""
 
 from dataclasses import dataclass
 
@@ -7,22 +7,10 @@ import pandas as pd
 import pvlib
 
 from ...fmu_src.errors import InputError
-from .quantities import IRRADIANCES, UNITS
-from .raw import Raw
 
-LIMITS = {"T_a": (-90.0, 70.0), "v_wind": (-1.0, 100.0), **dict.fromkeys(IRRADIANCES, (-50.0, 2000.0))}
 LONGEST_GAP = 3 * 3600.0  # s
 LOW_SUN = 87.0  # degrees from the zenith, beyond which DNI cannot be told from horizontal irradiance
 WHEN = "%d %b %H:%M"
-
-
-def check_limits(raw: Raw, key: str, values: np.ndarray) -> None:
-    low, high = LIMITS[key]
-    if (outside := np.flatnonzero((values < low) | (values > high))).size:
-        raise InputError(
-            f"{raw.place(outside[0])}: {key} = {values[outside[0]]:g}: must be from {low:g} to {high:g} {UNITS[key]}; "
-            "correct it, or name another unit in the column's header"
-        )
 
 
 @dataclass

@@ -9,4 +9,5 @@ CASES = [
     panels.keymark_table,
     panels.graz_data_sheet,
     panels.graz_fitted,
+    panels.graz_by_fit,
 ]

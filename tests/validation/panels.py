@@ -78,13 +78,20 @@ GRAZ_AREA = 515.66
 
 
 @cache
-def graz_minutes():
-    """The inputs for each minute of the hours to score and the two before each, and what was measured."""
+def graz_measured():
+    """What was measured, with the mass flow and c_p from the packaged fluid tables."""
     data = pd.read_csv(FHW.DEMO_DATA_PATH_1YEAR, sep=";", index_col=0, parse_dates=True).tz_localize("UTC")
     data = data[["vf", "te_in", "te_out", "rd_gti", "rd_dti", "te_amb", "is shadowed"]].dropna()
     density, c_p = (pd.read_csv(path).to_numpy().T for path in (FHW.DEMO_FLUID_RHO_PATH, FHW.DEMO_FLUID_CP_PATH))
     data["flow"] = data["vf"].clip(lower=0) * np.interp(data["te_in"] - 273.15, *density)
     data["c_p"] = 1000 * np.interp((data["te_in"] + data["te_out"]) / 2 - 273.15, *c_p)
+    return data
+
+
+@cache
+def graz_minutes():
+    """The inputs for each minute of the hours to score and the two before each, and what was measured."""
+    data = graz_measured()
     hour = data.index.floor("h")
     usable = ((data["flow"] > 0.5) & (data["is shadowed"] == 0)).groupby(hour).sum()
     scored = usable.index[usable == 60]
@@ -103,7 +110,7 @@ def graz_minutes():
 
 
 @cache
-def graz_hours(optical_factor):
+def graz_hours(**values):
     inputs, data, scored = graz_minutes()
     sheet = PRESETS["arcon-3510"].values
     field = {
@@ -113,7 +120,7 @@ def graz_hours(optical_factor):
         "fluid": Fluid.CONSTANT,
         "c_p": 3900,
     }
-    with Fmu(RatedCollector, **sheet | field | {"eta0b": sheet["eta0b"] * optical_factor}) as fmu:
+    with Fmu(RatedCollector, **sheet | field | values) as fmu:
         outlet = outlets(fmu, inputs, 60)
     rate = data["flow"] * data["c_p"] / GRAZ_AREA
     minutes = {"measured": rate * (data["te_out"] - data["te_in"]), "model": rate * (outlet - data["te_in"])}
@@ -135,20 +142,31 @@ def graz_data_sheet():
     runs with its thermal mass on the measured irradiance, inlet and flow, as 38 panels in parallel. Complete,
     unshaded hours above 0.5 kg/s are scored. The field gives less than its data sheet; dirt, ageing, pipes and
     the sky that the rows hide from each other are not in this run."""
-    return graz_comparison("Graz field, data sheet", graz_hours(1.0), 30, 8, 0, 2)
+    return graz_comparison("Graz field, data sheet", graz_hours(), 30, 8, 0, 2)
 
 
 def graz_fitted():
     """The same, with one factor on `eta0b` fitted to the energy of the odd days of the year, and scored on the
-    even days. This is the only fitted value on this page."""
+    even days."""
 
     def odd_days_bias(factor):
-        hours = graz_hours(factor)
+        hours = graz_hours(eta0b=factor * PRESETS["arcon-3510"].values["eta0b"])
         odd = hours[hours.index.day_of_year % 2 == 1]
         return bias(odd["model"], odd["measured"])
 
     factor = newton(odd_days_bias, 1.0, x1=0.95, tol=1e-3)
-    hours = graz_hours(factor)
+    hours = graz_hours(eta0b=factor * PRESETS["arcon-3510"].values["eta0b"])
     return graz_comparison(
         f"Graz field, factor {factor:.3f}", hours[hours.index.day_of_year % 2 == 0], 10, 1, None, 0.7
     )
+
+
+def graz_by_fit():
+    """The same even days, predicted with all six ISO 9806 parameters as `solarfmu fit` finds them from the odd
+    days. This row and the one before are the only fitted ones on this page."""
+    names = {"rd_gti": "I_T", "rd_dti": "I_d", "te_amb": "T_a [K]", "te_in": "T_in [K]", "te_out": "T_out [K]"}
+    data = graz_measured().rename(columns=names | {"flow": "m_dot", "is shadowed": "exclude"})
+    field = {"area": GRAZ_AREA / 38, "parallel": 38, "tilt": 30}
+    fit = solarfmu.fit(data[data.index.day_of_year % 2 == 1], settings=field, latitude=47.047201, longitude=15.436428)
+    hours = graz_hours(**fit.preset.values)
+    return graz_comparison("Graz field, by `fit`", hours[hours.index.day_of_year % 2 == 0], 10, 1, None, 0.7)

@@ -1,0 +1,177 @@
+"""The report's charts, as figures for plotly.js."""
+
+from base64 import b64encode
+from html import escape
+from math import ceil
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..components.variable import Tally
+from ..scenarios.results import Result
+
+Figure = dict[str, Any]
+SUN, HEAT, GREY, BLUE = "#f2a900", "#d9531e", "#8793a1", "#2a6fb0"
+MOST_POINTS = 20_000  # of one line; a longer run is shown as means
+MOST_LINES = 12  # in one panel
+POWERS: dict[Tally | None, str] = {Tally.COLLECTED: SUN, Tally.AUXILIARY: GREY, Tally.LOAD: BLUE, Tally.DUMPED: HEAT}
+
+
+def all_charts(result: Result) -> dict[str, Figure]:
+    """By the id of their place on the page."""
+    tanks = [name for name in result.timeseries if str(name).endswith(".T_tank [degC]")]
+    maps = {f"map{n}": _day_by_hour(result.timeseries[name]) for n, name in enumerate(_outputs(result, tanks)[:6])}
+    shares = {"shares": _shares(result)} if result.summary["irradiation_kWh_m2"] > 0.0 else {}
+    return {"monthly": _monthly(result), **shares, **maps, "series": _series(result)}
+
+
+def sun_shares(result: Result) -> dict[str, float]:
+    """What became of the sunlight on the collectors, in kWh. The parts add up to it, but for the balance error."""
+    assert result.scenario
+    summary = result.summary
+    sun, defocused = summary["irradiation_kWh_m2"] * summary["collector_area_m2"], summary["defocused_kWh"]
+    columns = [f"{name}.Q_absorbed [W]" for name, member in result.scenario.members.items() if member.aperture()]
+    if all(column in result.timeseries for column in columns):
+        absorbed = float(result.timeseries[columns].to_numpy().sum()) * summary["step_s"] / 3.6e6
+        shares = {"Optical losses": sun - absorbed - defocused, "Lost from the collectors": absorbed}
+    else:
+        shares = {"Optical and heat losses of the collectors": sun - defocused}
+    shares[list(shares)[-1]] -= summary["collected_kWh"]
+    shares |= {"Defocused": defocused, "Lost from tanks and pipes": summary["loss_kWh"]}
+    shares |= {"Dumped": summary["dumped_kWh"], "Left in store": summary["stored_kWh"]}
+    if summary["balance_error_kWh"] is None:
+        shares["Heat delivered"] = summary["collected_kWh"] - summary["loss_kWh"] - summary["stored_kWh"]
+    else:
+        shares["Served the load"] = summary["delivered_kWh"] - summary["auxiliary_kWh"]
+    return {label: energy for label, energy in shares.items() if abs(energy) > 1e-9 * sun}
+
+
+def _outputs(result: Result, columns: list[Any]) -> list[str]:
+    """Without the inputs, which repeat them."""
+    assert result.scenario
+    inputs = {str(pin) for pin in result.scenario.links}
+    return [name for name in columns if name.partition(" [")[0] not in inputs]
+
+
+def _packed(values: np.ndarray) -> dict[str, str]:
+    data = b64encode(np.ascontiguousarray(values, "<f4").tobytes()).decode()
+    return {"dtype": "f4", "bdata": data, "shape": ",".join(map(str, values.shape))}
+
+
+def _monthly(result: Result) -> Figure:
+    monthly = result.monthly
+    x = [month.strftime("%b" if len(monthly) <= 12 else "%b %Y") for month in monthly.index]
+    served = monthly["load_kWh"] - monthly["auxiliary_kWh"] - monthly["unmet_kWh"]
+    bars = [("Load met by the sun", served, SUN), ("Auxiliary heat", monthly["auxiliary_kWh"], GREY)]
+    bars += [("Unmet load", monthly["unmet_kWh"], BLUE)]
+    collected = {"name": "Heat collected", "x": x, "y": monthly["collected_kWh"].tolist(), "marker": {"color": HEAT}}
+    data: list[Figure] = [collected | {"type": "bar"}]
+    if result.summary["load_kWh"] > 0.0:
+        data = [
+            {"type": "bar", "name": name, "x": x, "y": values.tolist(), "marker": {"color": colour}}
+            for name, values, colour in bars
+            if values.abs().max() > 1e-6
+        ] + [collected | {"mode": "lines+markers"}]
+    axis = {"title": {"text": "kWh"}, "hoverformat": ",.0f"}
+    return {
+        "data": data,
+        "layout": {"barmode": "relative", "yaxis": axis, "showlegend": True, "hovermode": "x unified"},
+    }
+
+
+def _shares(result: Result) -> Figure:
+    shares = sun_shares(result)
+    sun = result.summary["irradiation_kWh_m2"] * result.summary["collector_area_m2"]
+    bars = {
+        "type": "bar",
+        "orientation": "h",
+        "y": list(shares),
+        "x": list(shares.values()),
+        "text": [f"{energy / sun:.1%}" for energy in shares.values()],
+        "textposition": "outside",
+        "cliponaxis": False,
+        "marker": {"color": [SUN if label in ("Served the load", "Heat delivered") else GREY for label in shares]},
+        "hovertemplate": "%{y}: %{x:,.1f} kWh<extra></extra>",
+    }
+    axes = {"yaxis": {"autorange": "reversed", "ticksuffix": "  "}, "xaxis": {"title": {"text": f"kWh, of {sun:,.0f}"}}}
+    return {"data": [bars], "layout": axes | {"margin": {"t": 10, "r": 50}}}
+
+
+def _day_by_hour(series: "pd.Series[float]") -> Figure:
+    times = pd.DatetimeIndex(series.index).tz_localize(None)
+    first = times[0].normalize()
+    hours = ((times - first) // pd.Timedelta(hours=1)).to_numpy()
+    size = (hours[-1] // 24 + 1) * 24
+    with np.errstate(invalid="ignore"):
+        means = np.bincount(hours, series.to_numpy(), size) / np.bincount(hours, minlength=size)
+    heatmap = {
+        "type": "heatmap",
+        "z": _packed(means.reshape(-1, 24).T),
+        "x": [f"{day:%Y-%m-%d} 12:00" for day in pd.date_range(first, periods=size // 24)],
+        "y0": 0.5,
+        "dy": 1,
+        "colorscale": [[0, "#1f4e8c"], [0.35, "#9cc3e0"], [0.6, "#fbe9a7"], [0.8, "#f08c3a"], [1, "#b3261e"]],
+        "colorbar": {"title": {"text": "°C"}, "thickness": 14},
+        "hovertemplate": "%{x|%d %b}, %{y} h: %{z:.1f} °C<extra></extra>",
+    }
+    title = {"text": escape(str(series.name).partition(".T_tank")[0]), "font": {"size": 14}, "x": 0.5}
+    axes = {"yaxis": {"title": {"text": "hour of the day"}, "dtick": 6}, "xaxis": _time_axis(times)}
+    return {"data": [heatmap], "layout": {"title": title, **axes}}
+
+
+def _time_axis(times: pd.DatetimeIndex) -> Figure:
+    """A typical year's number means nothing, so only several years show theirs."""
+    month = "%b %Y" if times[0].year != times[-1].year else "%b"
+    stops = [([None, 43.2e6], "%H:%M<br>%d %b"), ([43.2e6, 2e9], "%d %b"), ([2e9, None], month)]
+    return {
+        "type": "date",
+        "hoverformat": "%d %b %H:%M",
+        "tickformatstops": [{"dtickrange": span, "value": form} for span, form in stops],
+    }
+
+
+def _series(result: Result) -> Figure:
+    assert result.scenario
+    table, step = result.timeseries, result.summary["step_s"]
+    tallies = {
+        f"{name}.{key} [W]": variable.tally
+        for name, member in result.scenario.members.items()
+        for key, variable in member.variables.items()
+    }
+    temperatures = [name for name in table if str(name).endswith((".T_tank [degC]", ".T_out [degC]"))]
+    air = [name for name in table if str(name).endswith(".T_a [degC]")][:1]
+    panels = {
+        "°C": [*sorted(_outputs(result, temperatures), key=lambda name: "T_tank" not in name), *air],
+        "W": [name for name in table if tallies.get(str(name)) in POWERS and table[name].any()],
+        "W/m²": [name for name in table if str(name).endswith(".I_T [W/m2]")],
+    }
+    panels = {unit: names for unit, names in panels.items() if names} or {"": list(table)}
+    group = ceil(len(table) / MOST_POINTS)
+    edges = np.arange(0, len(table), group)
+    times = pd.DatetimeIndex(table.index).tz_localize(None)
+    buttons = [{"step": "day", "count": 2, "label": "2 days"}, {"step": "day", "count": 14, "label": "2 weeks"}]
+    axis = _time_axis(times) | {"anchor": f"y{len(panels)}" if len(panels) > 1 else "y"}
+    axis["rangeselector"] = {"buttons": [*buttons, {"step": "all"}], "y": 1.02}
+    axis["title"] = {"text": "local standard time" + f"; means over {group * step / 60.0:g} min" * (group > 1)}
+    data, layout = [], {"xaxis": axis, "hovermode": "x unified", "height": 130 + 190 * len(panels)}
+    for row, (unit, names) in enumerate(panels.items()):
+        suffix, share = str(row + 1) * bool(row), 1.0 / len(panels)
+        domain = [1.0 - (row + 1) * share + 0.04 * (row + 1 < len(panels)), 1.0 - row * share]
+        layout[f"yaxis{suffix}"] = {"title": {"text": unit}, "domain": domain, "fixedrange": True, "hoverformat": ".4r"}
+        for name in names[:MOST_LINES]:
+            label, tally = str(name).partition(" [")[0], tallies.get(str(name))
+            usual = HEAT if ".T_tank" in label else BLUE if label.endswith(".T_a") else SUN if unit == "W/m²" else None
+            data.append(
+                {
+                    "name": escape(label),
+                    "x0": str(times[0]),
+                    "dx": 1000.0 * step * group,
+                    "y": _packed(np.add.reduceat(table[name].to_numpy(), edges) / np.diff(edges, append=len(table))),
+                    "yaxis": f"y{suffix}",
+                    "mode": "lines",
+                    "line": {"width": 1, "color": POWERS.get(tally, usual)},
+                    "visible": "legendonly" if label.endswith(".T_out") and ".T_tank" in str(names[0]) else True,
+                }
+            )
+    return {"data": data, "layout": layout | {"legend": {"orientation": "v", "y": 1}}}

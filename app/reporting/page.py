@@ -1,0 +1,57 @@
+"""Putting the report together."""
+
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from .. import labels
+from ..fmu_src.errors import InputError
+from ..scenarios.members import Member
+from ..scenarios.results import Result
+from ..scenarios.scenario import Scenario
+from . import charts
+from .diagram import diagram
+
+HEADLINE = ("Solar fraction", "Solar heat into the tank", "Auxiliary heat", "Load", "Sun on the collectors")
+
+
+def report_html(result: Result) -> str:
+    """The text of `report.html`, for a result of `run`."""
+    scenario, weather, summary = result.scenario, result.weather, result.summary
+    if scenario is None or weather is None:
+        raise InputError("a report needs the result as `run` returned it, in the same process")
+    totals = labels.totals(summary)
+    shown = HEADLINE if summary["balance_error_kWh"] is not None else ("Heat collected", HEADLINE[-1])
+    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
+    template = environment.from_string(Path(__file__).with_name("report.html").read_text("utf-8"))
+    return template.render(
+        summary=summary,
+        days=summary["steps"] * summary["step_s"] / 86400.0,
+        headline=[row for label in shown for row in totals if row[0] == label and row[1] != "0"],
+        totals=totals,
+        months=labels.months(result.monthly),
+        diagram=diagram(scenario),
+        charts=charts.all_charts(result) if summary["steps"] else {},
+        members=[(member.name, member.kind, _values(member)) for member in scenario.members.values()],
+        settings=_settings(scenario),
+        scenario_name=scenario.path.name,
+        scenario_text=scenario.text,
+        weather={key: value for key, value in weather.report().items() if isinstance(value, str | int | float)},
+        plotly=(files("plotly") / "package_data" / "plotly.min.js").read_text("utf-8"),
+    )
+
+
+def _values(member: Member) -> list[tuple[str, str, str]]:
+    """Those that the scenario or a preset gives. The rest are the component's defaults."""
+    declared = member.variables
+    return [
+        (name, value if isinstance(value, str) else declared[name].show(value), declared[name].description)
+        for name, value in member.values.items()
+    ]
+
+
+def _settings(scenario: Scenario) -> dict[str, Any]:
+    plain = str | int | float | Path
+    return {key: v if isinstance(v, plain | list) else type(v).__name__ for key, v in scenario.overrides.items()}

@@ -1,0 +1,1 @@
+"""Design studies: a collector's curves, sweeps, optima, and fits to measurements."""

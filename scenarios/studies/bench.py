@@ -1,0 +1,72 @@
+"""One component's FMU on its own, for studies that set its inputs themselves."""
+
+import ctypes
+import tempfile
+from collections.abc import Iterator, Mapping
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+import numpy as np
+
+from ...components.declaration import Component, variables
+from ...components.variable import Value
+from ...fmu_src.model import Model
+from ..instance import Instance, StepFailed
+from ..plant import build_all, unpack
+from ..results import SimulationError
+from ..units import Conversion
+
+SETTLING = 1e6  # s: a step after which a collector has forgotten its state
+
+
+class Bench:
+    """Values are in SI units."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance, self.slave = instance, instance.slave
+
+    def start(self, values: Mapping[str, Value]) -> None:
+        instance = self.instance
+        instance.messages.clear()
+        instance.call(self.slave.reset)
+        instance.call(self.slave.setupExperiment, startTime=0.0)
+        instance.set(values)
+        instance.call(self.slave.enterInitializationMode)
+        instance.call(self.slave.exitInitializationMode)
+
+    def steady(self, **inputs: float) -> dict[str, float]:
+        """All outputs once the inputs have held for long."""
+        instance = self.instance
+        instance.set(inputs)
+        for time in (0.0, SETTLING):
+            instance.call(self.slave.doStep, time, SETTLING)
+        return {
+            name: value
+            for group, names, references in instance.by_group(instance.outputs())
+            for name, value in zip(names, getattr(self.slave, f"get{group}")(references), strict=True)
+        }
+
+    def series(self, inputs: Mapping[str, np.ndarray], lengths: np.ndarray, output: str) -> np.ndarray:
+        """One output after each step, for steps of these lengths in seconds."""
+        instance = self.instance
+        instance.values[:] = [0.0] * (len(inputs) + 1)
+        instance.connect({name: (slot, Conversion()) for slot, name in enumerate(inputs)}, {output: len(inputs)})
+        time, dt, result = ctypes.c_double(), ctypes.c_double(), []
+        for dt.value, *row in np.column_stack([lengths, *inputs.values()]).tolist():
+            instance.values[:-1] = row
+            instance.step(time, dt)
+            result.append(instance.values[-1])
+            time.value += dt.value
+        return np.array(result)
+
+
+@contextmanager
+def bench(name: str, component: type[Component], backend: str, warnings: list[str]) -> Iterator[Bench]:
+    _, archives = build_all({name: Model(component)}, backend, warnings)
+    with tempfile.TemporaryDirectory(prefix="solarfmu-", ignore_cleanup_errors=True) as scratch:
+        folder = unpack(archives[name], Path(scratch))
+        with closing(Instance(name, folder, variables(component), [])) as instance:
+            try:
+                yield Bench(instance)
+            except StepFailed as error:
+                raise SimulationError("{} failed: {}".format(*error.args)) from None

@@ -1,0 +1,89 @@
+"""A scenario packed with all that it names, so that any process on any machine can run its cases."""
+
+import hashlib
+import tempfile
+import threading
+from collections.abc import Iterable, Mapping
+from contextlib import ExitStack
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from ...fmu_src.errors import InputError
+from ...fmu_src.model import generator, own_code
+from ..master import simulate
+from ..results import summarize
+from ..scenario import Scenario, find_scenario, read_scenario
+from ..signals import prepare_signals
+from ..weather import Weather
+
+Case = Mapping[str, Any]  # settings
+Outcome = dict[str, Any]  # a run's summary, or only `failure`
+
+_ONE_AT_A_TIME = threading.Lock()  # loading an FMU changes the working folder of the whole process
+
+
+@dataclass
+class Study:
+    path: Path
+    settings: dict[str, Any]
+    backend: str
+    files: dict[Path, bytes] = field(default_factory=dict)
+    code: tuple[str, bytes] = field(default_factory=lambda: (generator(), own_code()))
+
+    @classmethod
+    def of(cls, scenario: str | Path, settings: Mapping[str, Any], backend: str) -> "Study":
+        return cls(find_scenario(scenario), dict(settings), backend)
+
+    def read(self, case: Case) -> Scenario:
+        """Read a case from the disk, and keep the files that it names."""
+        scenario = read_scenario(self.path, {**self.settings, **case}, self._keep)
+        scenario.weather.locate = Path  # the weather travels as it was read
+        return scenario
+
+    def keep_files(self, values: Iterable[Any]) -> None:
+        """Keep the files that these values of settings may name, as in `mine.py:Class`."""
+        for text in {str(value).strip() for value in values if isinstance(value, str | Path)}:
+            for name in (text, text.rpartition(":")[0]):
+                self._keep(Path(name).expanduser())
+
+    def _keep(self, path: Path) -> Path:
+        try:
+            if path not in self.files and path.is_file():
+                self.files[path] = path.read_bytes()
+        except (OSError, ValueError):
+            pass  # whoever needs the file will say what is wrong with it
+        return path
+
+    @cached_property
+    def digest(self) -> str:
+        """Of all but the weather that a case's result depends on."""
+        files = sorted((path.name, hashlib.sha256(data).hexdigest()) for path, data in self.files.items())
+        return hashlib.sha256(repr((self.code, self.backend, self.settings, files)).encode()).hexdigest()
+
+    def run(self, case: Case, weather: Weather) -> Outcome:
+        """Never raises for a case's own fault. It needs no file of the machine that packed the study."""
+        if self.code != (generator(), own_code()):
+            raise InputError(f"a worker has {generator()}, and not the client's {self.code[0]}; install the same")
+        copies: dict[Path, Path] = {}
+        with _ONE_AT_A_TIME, ExitStack() as stack:
+            scratch = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="solarfmu-")))
+
+            def locate(path: Path) -> Path:
+                if path not in self.files:
+                    raise InputError(f"{path}: no such file; check the path")
+                if path not in copies:
+                    copies[path] = scratch / f"{len(copies)}{path.suffix}"
+                    copies[path].write_bytes(self.files[path])
+                return copies[path]
+
+            try:
+                scenario = read_scenario(self.path, {**self.settings, **case, "weather.file": weather}, locate)
+                signals = prepare_signals(scenario)
+                return summarize(scenario, signals, simulate(scenario, signals, self.backend))[0]
+            except InputError as error:
+                message = str(error)
+                for path, copy in copies.items():
+                    message = message.replace(str(copy), str(path))
+                return {"failure": message}

@@ -1,0 +1,193 @@
+"""A collector's steady curves, and the data sheet that follows from them."""
+
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass
+from functools import partial
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import brentq, lsq_linear, minimize_scalar
+
+from ...components import RatedCollector, Rating, TroughReceiver
+from ...components.declaration import Mount, celsius, variables
+from ...components.port import T_HIGHEST
+from ...components.presets import Preset
+from ...components.rated import Modifier, souka_safwat
+from ...components.status import MESSAGES, Status
+from ...components.trough import Control
+from ...components.variable import ZERO_CELSIUS, Value
+from ...fmu_src.errors import InputError
+from .bench import Bench, bench
+from .designs import Design
+
+TEST_FLOW = 0.02  # kg/(s m2)
+CONDITIONS = {"I_T": 1000.0, "T_a": celsius(20.0), "T_in": celsius(50.0), "v_wind": 3.0}
+STAGNATION = {"I_T": 1000.0, "T_a": celsius(30.0), "v_wind": 1.0, "m_dot": 0.0}
+TROUGH_CONDITIONS = {"T_in": celsius(250.0), "m_dot": 5.0}  # so that an oil flows turbulently
+UNREGULATED = {"control": Control.GIVEN_FLOW, "T_max": T_HIGHEST, "freeze_protection": False}
+SHOWN = ("eta", "Q_u", "T_out", "U_t", "U_L", "F_R", "T_p", "T_g1", "T_g2", "T_g3", "T_3", "T_5")
+POINTS = 41
+RATED_SUN = (400.0, 700.0, 1000.0)  # W/m2, and the rises of the inlet over the air that a data sheet is fitted to
+RATED_RISES = {Mount.FIXED: np.linspace(0.0, 80.0, 5), Mount.TRACKING: np.linspace(100.0, 350.0, 6)}
+CARRIED = ("area", "tilt", "length", "fluid", "glycol_fraction", "c_p", "density")
+
+
+@dataclass
+class Curves:
+    """Tidy tables in display units, whose first column names the collector."""
+
+    efficiency: pd.DataFrame  # against the inlet temperature
+    irradiance: pd.DataFrame  # against the irradiance
+    loss: pd.DataFrame  # of troughs without sun, against their temperature
+    data_sheets: pd.DataFrame
+    crossings: pd.DataFrame  # where one collector's efficiency overtakes another's
+    presets: dict[str, Preset]  # the flat collectors' data sheets, for RatedCollector
+    warnings: list[str]
+
+
+class Test:
+    """One design on the bench, under the conditions that the user gave or the usual ones."""
+
+    def __init__(self, design: Design, fmu: Bench) -> None:
+        self.design, self.fmu, self.declared = design, fmu, variables(design.component)
+        self.trough = issubclass(design.component, TroughReceiver)
+        massless = {"heat_capacity": 0.0, "a5": 0.0}
+        usual = CONDITIONS | (TROUGH_CONDITIONS if self.trough else {"m_dot": TEST_FLOW * design.area})
+        values = usual | design.values | massless
+        values |= UNREGULATED if self.trough else {}
+        self.values = {name: value for name, value in values.items() if name in self.declared}
+        self.inputs = {name: value for name, value in self.values.items() if name in (*CONDITIONS, "m_dot")}
+        self.inputs |= {name: self.value(name) for name in ("theta", "I_d", "I_g") if name in self.declared}
+        if self.inputs["I_T"] < 1.0 or self.inputs["m_dot"] <= 0.0:
+            raise InputError(f"{design.name}: an efficiency needs sun and flow; give I_T and m_dot above 0")
+        self.statuses: set[Status] = set()
+        fmu.start(self.values)
+
+    def value(self, name: str) -> Any:
+        return self.design.values.get(name, self.declared[name].start)
+
+    def at(self, **inputs: float) -> dict[str, float]:
+        given = self.inputs | {name: value for name, value in inputs.items() if name in self.declared}
+        point = given | self.fmu.steady(**given)
+        point["q"] = point["Q_u"] / self.design.area
+        point["eta"] = point["q"] / point["I_T"] if point["I_T"] else np.nan
+        point["excess"] = 0.5 * (point["T_in"] + point["T_out"]) - point["T_a"]
+        return point
+
+    def row(self, point: dict[str, float]) -> dict[str, Any]:
+        self.statuses.add(Status(int(point["status"])))
+        row: dict[str, Any] = {"collector": self.design.name}
+        absent = [f"T_g{n}" for n in (2, 3) if "covers" in self.declared and n > self.value("covers")]
+        for name in ("I_T", "T_in", *SHOWN):
+            if name in self.declared and name in point and name not in absent:
+                unit, factor, offset = self.declared[name].display
+                row[f"{name} [{unit or '-'}]"] = point[name] * factor + offset
+        if point["I_T"]:
+            row["eta [-]"] = point["eta"]
+            rises = {"mean": point["excess"], "inlet": point["T_in"] - point["T_a"]}
+            rises |= {"plate": point["T_p"] - point["T_a"]} if "T_p" in point else {}
+            row |= {f"reduced_{name} [m2.K/W]": rise / point["I_T"] for name, rise in rises.items()}
+        return row
+
+    def hottest(self) -> float:
+        """The inlet temperature at which the gain ends, or else the highest that is of use."""
+        T_a = self.inputs["T_a"]
+        top = max(T_a + 50.0, self.value("T_max")) if self.trough else T_a + 400.0
+        if self.at(T_in=top)["q"] >= 0.0 or self.at(T_in=T_a)["q"] <= 0.0:
+            return top
+        return brentq(lambda T: self.at(T_in=T)["q"], T_a, top, xtol=1e-4)
+
+
+def trace_curves(designs: Sequence[Design], backend: str, warnings: list[str]) -> Curves:
+    efficiency, irradiance, loss, sheets, presets = [], [], [], [], {}
+    with ExitStack() as stack:
+        tests = [Test(d, stack.enter_context(bench(d.name, d.component, backend, warnings))) for d in designs]
+        ends = {test: test.hottest() for test in tests}
+        for test in tests:
+            name, inlets = test.design.name, np.linspace(test.inputs["T_a"], ends[test], POINTS)
+            efficiency += [test.row(test.at(T_in=T)) for T in inlets]
+            irradiance += [test.row(test.at(I_T=sun)) for sun in np.linspace(50.0, 1100.0, 22)]
+            loss += [_loss_row(test, T) for T in inlets] if test.trough else []
+            sheet = _data_sheet(test)
+            sheets.append({"collector": name, **sheet})
+            if test.design.component.mount is Mount.FIXED:
+                presets[name] = _preset(test, sheet, warnings)
+            warnings += [f"{name}: in part of the curves, {MESSAGES[code]}" for code in sorted(test.statuses) if code]
+        crossings = [row for a, b in combinations(tests, 2) for row in _crossings(a, b, min(ends[a], ends[b]))]
+    tables = map(pd.DataFrame, (efficiency, irradiance, loss, sheets, crossings))
+    return Curves(*tables, presets, list(dict.fromkeys(warnings)))  # type: ignore[call-arg, arg-type]
+
+
+def _loss_row(test: Test, T_in: float) -> dict[str, Any]:
+    point = test.at(T_in=T_in, I_T=0.0)
+    row = {"collector": test.design.name, "T_1 [degC]": point["T_1"] - ZERO_CELSIUS}
+    metres = test.design.area / test.value("width")
+    return row | {"T_3 [degC]": point["T_3"] - ZERO_CELSIUS, "loss [W/m]": point["Q_loss"] / metres}
+
+
+def _data_sheet(test: Test) -> dict[str, float]:
+    """As a test to ISO 9806 would give it: a least-squares fit over the usual range of sun and temperature."""
+    mount, T_a = test.design.component.mount, test.inputs["T_a"]
+    at = partial(test.at, theta=0.0, I_d=0.0, I_g=0.0)
+    points = pd.DataFrame(at(I_T=sun, T_in=T_a + rise) for sun in RATED_SUN for rise in RATED_RISES[mount])
+    excess = points["excess"]
+    terms = np.c_[points["I_T"], -excess, -excess * excess.abs()]
+    solution = lsq_linear(terms, points["q"], bounds=(0.0, np.inf), method="bvls")
+    eta0, a1, a2 = solution.x
+    sheet = {"eta0 [-]": eta0, "a1 [W/(m2.K)]": a1, "a2 [W/(m2.K2)]": a2}
+
+    def light_used(**inputs: float) -> float:
+        """Of 1000 W/m2, over what the fluid would take at normal incidence; the loss is the same in both."""
+        point, normal = at(I_T=1000.0, T_in=T_a + 30.0, **inputs), at(I_T=1000.0, T_in=T_a + 30.0)
+        gain, reference = (p["q"] + (a1 + a2 * p["excess"]) * p["excess"] for p in (point, normal))
+        return 1.0 + (gain - reference) / (1000.0 * eta0) if eta0 else 1.0
+
+    if mount is Mount.FIXED:
+        angles = np.radians(np.arange(10.0, 90.0, 10.0))
+        modifiers = np.array([light_used(theta=angle) for angle in angles])
+        weights = np.sin(2.0 * angles) * np.cos(angles)  # about a year's beam on a tilted plane
+
+        def misfit(b0: float) -> float:
+            return float(weights @ (np.array([souka_safwat(b0, angle) for angle in angles]) - modifiers) ** 2)
+
+        sheet["b0 [-]"] = minimize_scalar(misfit, bounds=(0.0, 0.6), options={"xatol": 1e-6}).x
+        sheet["K_d [-]"] = light_used(I_d=950.0, I_g=50.0)
+        sheet["T_stagnation [degC]"] = at(**STAGNATION).get("T_sensor", np.nan) - ZERO_CELSIUS
+    sheet["fit_rms [W/m2]"] = np.sqrt(np.mean(solution.fun**2))
+    return {name: float(f"{value:.5g}") for name, value in sheet.items()}
+
+
+def _preset(test: Test, sheet: dict[str, float], warnings: list[str]) -> Preset:
+    declared, figures = variables(RatedCollector), {name.split()[0]: value for name, value in sheet.items()}
+    values: dict[str, Value] = {"rating": Rating.ISO9806, "modifier": Modifier.B0}
+    for name in ("eta0b", "a1", "a2", "b0", "K_d"):
+        found, variable = figures[name.replace("eta0b", "eta0")], declared[name]
+        values[name] = min(max(found, variable.low), variable.high)
+        if values[name] != found:
+            warnings.append(f"{test.design.name}: {name} is {found:g}, and its preset must have {values[name]:g}")
+    values["a5"] = test.design.values.get("heat_capacity", test.design.values.get("a5", 0.0))
+    values |= {name: test.value(name) for name in CARRIED if name in test.declared and name in test.design.values}
+    values["area"] = test.design.area
+    if "tilt" in test.declared:
+        values["tilt"] = test.value("tilt")
+    wind = f" in {test.inputs['v_wind']:g} m/s of wind" if "v_wind" in test.inputs else ""
+    return Preset(RatedCollector, f"Computed, not measured: {test.design.name}{wind}", values)
+
+
+def _crossings(first: Test, second: Test, T_highest: float) -> list[dict[str, Any]]:
+    """At equal inlet temperatures, and only between collectors under the same sun and air."""
+    if any(first.inputs[name] != second.inputs[name] for name in ("I_T", "T_a")):
+        return []
+    lead: Callable[[float], float] = lambda T: second.at(T_in=T)["eta"] - first.at(T_in=T)["eta"]  # noqa: E731
+    inlets = np.linspace(first.inputs["T_a"], T_highest, POINTS)
+    leads = np.array([lead(T) for T in inlets])
+    rows = []
+    for n in np.flatnonzero((leads[:-1] * leads[1:] < 0.0) & (np.abs(np.diff(leads)) > 1e-7)):
+        winner, loser = (second, first) if leads[n + 1] > 0.0 else (first, second)
+        row = winner.row(winner.at(T_in=brentq(lead, inlets[n], inlets[n + 1], xtol=1e-6)))
+        keys = ("I_T [W/m2]", "T_in [degC]", "reduced_inlet [m2.K/W]", "reduced_mean [m2.K/W]", "eta [-]")
+        rows.append({"collector": winner.design.name, "overtakes": loser.design.name, **{k: row[k] for k in keys}})
+    return rows

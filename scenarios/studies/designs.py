@@ -1,0 +1,87 @@
+"""The collectors that `curve` compares, from their names, files or scenarios."""
+
+from collections.abc import Mapping, Sequence
+from itertools import product
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ...components import COMPONENTS, PRESETS, RatedCollector, SolarWaterHeater
+from ...components.declaration import Component, Mount, variables
+from ...components.variable import Causality, Value
+from ...fmu_src.errors import InputError, suggest
+from ..members import Member, component_types, with_values
+from ..presets import read_preset
+from ..scenario import EXAMPLES, read_scenario
+from ..sections import Section, match_name, parse_toml
+from ..settings import unused
+from ..text_files import read_text
+
+PORT = ("I_T", "T_a", "m_dot", "T_in", "T_out", "Q_u")
+MOST_DESIGNS = 24
+
+
+class Design(NamedTuple):
+    name: str
+    component: type[Component]
+    values: dict[str, Value]  # in SI: parameters, and the inputs that the user gave
+    area: float
+
+
+def read_designs(
+    items: Sequence[str | Path], settings: Mapping[str, Any], vary: Mapping[str, Sequence[Any]], warnings: list[str]
+) -> list[Design]:
+    """Each collector with each combination of `vary`. A setting goes to the collectors that have it."""
+    bases = [base for item in items for base in _bases(str(item))]
+    known = {name: None for _, component, _ in bases for name in variables(component)}
+    for key in (*settings, *vary):
+        if match_name(key, known) is None:
+            raise InputError(f"{key}: none of these collectors has it; {suggest(key, known)}")
+    designs: dict[str, Design] = {}
+    for name, component, values in bases:
+        declared = variables(component)
+        axes = {key: choices for key, choices in vary.items() if match_name(key, declared)}
+        for combination in product(*axes.values()):
+            varied = dict(zip(axes, combination, strict=True))
+            label = " ".join([name, *(f"{key}={value}" for key, value in varied.items())])
+            if label in designs or len(designs) == MOST_DESIGNS:
+                raise InputError(f"{label}: give each collector once, and at most {MOST_DESIGNS} in all")
+            given = {key: value for key, value in {**settings, **varied}.items() if match_name(key, declared)}
+            member = with_values(Member(Section(name, "", given), declared, component), [])
+            alone = {key: 1 for key in ("series", "parallel", "rows", "loops") if key in declared}
+            member.values = values | alone | member.values
+            member.scale(member.aperture())
+            warnings += unused(member.section, declared, member.values)
+            if component.mount is Mount.NONE or not member.aperture() or not set(PORT) <= set(declared):
+                raise InputError(f"{name}: not a collector, with an aperture and {', '.join(PORT)}; name one")
+            designs[label] = Design(label, component, member.values, member.aperture())
+    return list(designs.values())
+
+
+def _bases(text: str) -> list[tuple[str, type[Component], dict[str, Value]]]:
+    path = Path(text)
+    if name := match_name(text, PRESETS):
+        return [(name, PRESETS[name].component, PRESETS[name].values)]
+    if match_name(text, COMPONENTS) or ".py" in text.lower():
+        section = Section("", "", {"collector": text}, {"collector": "curve"})
+        return [(kind.__name__, kind, {}) for kind in component_types(section, "collector", text)]
+    if not (path.is_file() or match_name(text, EXAMPLES)):
+        raise InputError(
+            f"{text}: no such preset, component or file; {suggest(text, [*PRESETS, *COMPONENTS, *EXAMPLES])}"
+        )
+    if path.is_file() and "type" in map(str.lower, parse_toml(read_text(path), path)):
+        preset = read_preset(path)
+        return [(path.stem, preset.component, preset.values)]
+    members = [member for member in read_scenario(text).members.values() if member.aperture()]
+    if not members:
+        raise InputError(f"{text}: the scenario has no collector; name one that has")
+    return [(path.stem + f".{member.name}" * (len(members) > 1), *_collector_of(member)) for member in members]
+
+
+def _collector_of(member: Member) -> tuple[type[Component], dict[str, Value]]:
+    assert member.component
+    values = {name: member.value(name) for name in member.of(Causality.PARAMETER)}
+    if member.component is SolarWaterHeater:
+        return RatedCollector, {
+            k.removeprefix("collector."): v for k, v in values.items() if k.startswith("collector.")
+        }
+    return member.component, values

@@ -1,0 +1,99 @@
+"""Telling which column holds which quantity, and in what unit."""
+
+import re
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from ...fmu_src.errors import InputError, suggest
+from ..sections import match_name
+from ..units import conversion
+from .headers import Column, find_column, letters
+from .timeline import Place
+
+SPELT_UNITS = {
+    **{"wm2": "W/m2", "wm": "W/m2", "wperm2": "W/m2", "wsqm": "W/m2", "kwm2": "kW/m2", "whm2": "Wh/m2"},
+    **{"kwhm2": "kWh/m2", "mjm2": "MJ/m2", "kjm2": "kJ/m2", "jm2": "J/m2", "jcm2": "J/cm2", "kjhm2": "kJ/h/m2"},
+    **{"c": "degC", "degc": "degC", "oc": "degC", "celsius": "degC", "degreesc": "degC", "ac": "degC"},
+    **{"f": "degF", "degf": "degF", "fahrenheit": "degF", "k": "K", "kelvin": "K"},
+    **{"ms": "m/s", "ms1": "m/s", "mps": "m/s", "meterssecond": "m/s", "kmh": "km/h", "kph": "km/h", "mph": "mph"},
+    **{"kn": "knot", "kt": "knot", "kts": "knot", "knots": "knot"},
+}
+MISSING_CODES = (-9999.0, -9999.9, -9900.0, -7999.0, -6999.0, -999.0, -999.9, -99.9, -99.0, 9999.0, 9999.9, 99999.0)
+MEAN = re.compile(r"(avg|average|mean)$")
+
+
+def recognise(
+    source: str, columns: Sequence[Column], names: Mapping[str, str], chosen: Mapping[str, str], setting: str
+) -> dict[str, Column]:
+    """The column of each quantity that the table has.
+
+    `names` gives each quantity's usual names, the plainest first. `chosen` gives headers, from the user's `setting`.
+    """
+    found = {}
+    for name, header in chosen.items():
+        if (key := match_name(name, names)) is None:
+            raise InputError(f"{setting}: {name} is not known; {suggest(name, names)}")
+        found[key] = find_column(source, columns, header)
+    free = [column for column in columns if column.position not in {taken.position for taken in found.values()}]
+    for key, usual in names.items():
+        for name in usual.split() if key not in found else []:
+            matches = [match for column in free if (match := _called(column, name))]
+            if len(matches) > 1:
+                raise InputError(
+                    f"{source}: {' and '.join(match.header for match in matches)} may each be {key}; "
+                    f"remove or rename one, or choose with {setting}"
+                )
+            if matches:
+                found[key] = matches[0]
+                break
+    return found
+
+
+def no_column(source: str, key: str, what: str, columns: Sequence[Column], setting: str) -> InputError:
+    headers = ", ".join(column.header for column in columns[:30]) or "none"
+    return InputError(
+        f"{source}: no column is known as {what}; call one {key}, or set {setting} to {key}=HEADER. "
+        f"The columns are: {headers}"
+    )
+
+
+def _called(column: Column, name: str) -> Column | None:
+    """The column, if it has that name with at most a unit after it, as in `GHI_W_m2` or `G(h)`."""
+    if letters(column.header) == name:
+        return column if column.name == column.header else column._replace(unit="")
+    for text in (column.name, column.header):
+        whole = MEAN.sub("", letters(text))
+        if whole == name and text is column.name:
+            return column
+        ends = [letters(text[: found.start()]) for found in re.finditer(r"[\W_]+", text)]
+        if name in ends and (unit := whole.removeprefix(name).removeprefix("in")) in SPELT_UNITS:
+            return column._replace(unit=unit)
+    return None
+
+
+def without_codes(values: np.ndarray) -> np.ndarray:
+    return np.where(np.isin(values, MISSING_CODES), np.nan, values)
+
+
+def in_unit(source: str, key: str, values: np.ndarray, unit: str, wanted: str, interval: float) -> np.ndarray:
+    """Irradiation, such as Wh/m2, is that of one interval."""
+    known = SPELT_UNITS.get(letters(unit), unit)
+    if known in ("", "-", wanted):
+        return values
+    try:
+        return conversion(known, wanted)(values)
+    except ValueError as error:
+        with suppress(ValueError):
+            if wanted == "W/m2":
+                return conversion(known, "J/m2")(values) / interval
+        raise InputError(f"{source}: the unit of {key}: {error}; write it as in {key} [{wanted}]") from None
+
+
+def check_limits(place: Place, key: str, values: np.ndarray, low: float, high: float, unit: str) -> None:
+    if (outside := np.flatnonzero((values < low) | (values > high))).size:
+        raise InputError(
+            f"{place(outside[0])}: {key} = {values[outside[0]]:g}: must be from {low:g} to {high:g} {unit}; "
+            "correct it, or name another unit in the column's header"
+        )

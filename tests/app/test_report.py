@@ -1,0 +1,83 @@
+import shutil
+from importlib.util import find_spec
+
+import pytest
+
+import solarfmu
+from solarfmu.cli import main
+from solarfmu.reporting.charts import sun_shares
+from tests.scenarios.helpers import edited, year
+from tests.support import require
+
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+HOSTILE = "</script></pre><img src=x onerror='document.title=1'> & {{ 7 * 7 }} é"
+
+
+@pytest.fixture(scope="module")
+def browse():
+    """Opens a page offline, and fails the test if the page has an error or asks for any other file."""
+    require(find_spec("playwright") and shutil.which("chromium"), "Playwright or Chromium is not installed")
+    from playwright.sync_api import sync_playwright
+
+    def browse(path):
+        page, faults = browser.new_context(offline=True).new_page(), []
+        page.on("pageerror", faults.append)
+        page.on(
+            "request", lambda request: request.url.startswith(("data:", path.as_uri())) or faults.append(request.url)
+        )
+        page.goto(path.as_uri())
+        page.wait_for_function("[...document.querySelectorAll('.chart')].every(chart => chart.querySelector('svg'))")
+        assert faults == []
+        return page
+
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET)
+        yield browse
+        browser.close()
+
+
+def test_the_report_shows_the_run_and_zooms_in_a_browser(browse, tmp_path, native):
+    result = solarfmu.run("domestic", out=tmp_path, settings={"tank.UA": 2.25})
+    page, tank = browse(tmp_path / "report.html"), result.timeseries["tank.T_tank [degC]"]
+    assert f"{100 * result.summary['solar_fraction']:.1f}" in page.inner_text(".card")
+    assert (page.locator("#plant rect").count(), page.locator("#plant .wire").count()) == (3, 5)
+    assert "stagnates" in page.inner_text(".warning")
+    assert all(text in page.content() for text in (result.summary["generator"], "2.25 W/K", "[connections]"))
+    assert page.evaluate("map0._fullData[0].z[15][171]") == pytest.approx(tank["2001-06-21 15:00"], abs=1e-4)
+    assert page.evaluate("Array.from(series._fullData[0].y)") == pytest.approx(tank.tolist(), abs=1e-4)
+    bars = page.evaluate("monthly.data.filter(d => d.type == 'bar').flatMap(d => d.y)")
+    assert sum(bars) == pytest.approx(result.summary["load_kWh"])
+
+    area = page.locator("#series .nsewdrag").first
+    area.scroll_into_view_if_needed()
+    box = area.bounding_box()
+    page.mouse.move(box["x"] + 0.5 * box["width"], box["y"] + 40)
+    page.mouse.down()
+    page.mouse.move(box["x"] + 0.57 * box["width"], box["y"] + 42, steps=4)
+    page.mouse.up()
+    page.wait_for_function("series._fullLayout.xaxis.range.every(time => time.startsWith('2001-07'))")
+
+
+def test_a_users_text_stays_text(browse, tmp_path):
+    path = edited(tmp_path, "domestic", ('"Domestic hot water"', f'"{HOSTILE}"'))
+    solarfmu.run(path, out=tmp_path, step=60, settings={"simulation.days": 15})
+    page = browse(tmp_path / "report.html")
+    assert (page.title(), page.inner_text("h1"), page.locator("img").count()) == (HOSTILE, HOSTILE, 0)
+    assert "means over 2 min" in page.inner_text("#series")
+
+
+@pytest.mark.parametrize("example", ["pyrgos", "domestic", "water-heater", "trough"])
+def test_the_shares_of_the_suns_energy_add_up_to_it(example, native):
+    result = year(example)
+    sun = result.timeseries.filter(regex=r"(collector|heater)\.I_T").to_numpy().sum() * result.summary["step_s"] / 3.6e6
+    shares = sun_shares(result)
+    assert sum(shares.values()) == pytest.approx(sun * result.summary["collector_area_m2"], rel=1e-6)
+    assert min(value for label, value in shares.items() if label != "Left in store") > 0
+
+
+def test_no_report_leaves_no_older_one_beside_the_new_results_but_spares_a_users_file(tmp_path):
+    command = ["run", "pyrgos", "--out", str(tmp_path)]
+    assert (main(command), (tmp_path / "report.html").exists()) == (0, True)
+    assert (main([*command, "--no-report"]), (tmp_path / "report.html").exists()) == (0, False)
+    (tmp_path / "report.html").write_text("mine")
+    assert (main([*command, "--no-report"]), (tmp_path / "report.html").read_text()) == (0, "mine")
