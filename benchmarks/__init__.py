@@ -1,0 +1,1 @@
+"""Times solarfmu beside PySAM: `python -m benchmarks`, from the project's root."""
