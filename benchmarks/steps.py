@@ -38,11 +38,17 @@ def step_time(component: type[Component], values: Mapping[str, Value], inputs: p
     references = {variable.name: (reference, variable.kind) for reference, variable in model.variables.items()}
     words: list[object] = [model.guid, len(values)]
     for name, value in values.items():
-        words += ["r" if references[name][1] is float else "i", references[name][0], float(value)]
+        words += [{float: "r", bool: "b"}.get(references[name][1], "i"), references[name][0], float(value)]
     words += [*inputs.shape[::-1], *(references[str(name)][0] for name in inputs), *inputs.to_numpy().ravel().tolist()]
     words += [references["T_out"][0], references["Q_u"][0]]
     with tempfile.TemporaryDirectory() as scratch:
         host, source = Path(scratch, "host"), Path(__file__).with_name("host.c")
-        subprocess.run([*(host_compiler() or ["cc"]), "-O2", f"-I{fmi_header_folder()}", source, "-o", host, "-ldl"], check=True)
+        subprocess.run(
+            [*(host_compiler() or ["cc"]), "-O2", f"-I{fmi_header_folder()}", source, "-o", host, "-ldl"], check=True
+        )
         library = next(unpack(fmu_bytes(model, "native"), Path(scratch)).glob("binaries/*/*"))
-        return float(subprocess.run([host, library], input=" ".join(map(str, words)), text=True, stdout=subprocess.PIPE, check=True).stdout)
+        return float(
+            subprocess.run(
+                [host, library], input=" ".join(map(str, words)), text=True, stdout=subprocess.PIPE, check=True
+            ).stdout
+        )

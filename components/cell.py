@@ -32,14 +32,18 @@ def solve_cell(gain: Line, rate: float, T_up: float, capacity: float, T_old: flo
     363.21
     """
     source, slope = gain
-    if slope < 1e-4 * rate:
-        weight = 0.5 - slope / (12.0 * rate)
+    if slope < 0.15 * rate:  # the series of the lines below, to the last digit
+        x = slope / rate
+        y = x * x
+        weight = 0.5 - x * (1.0 / 12.0 - y * (1.0 / 720.0 - y * (1.0 / 30240.0 - y * (1.0 / 1209600.0))))
         upstream = rate - slope * weight
     else:
         upstream = slope / expm1(slope / rate) if slope < 500.0 * rate else 0.0
         weight = (rate - upstream) / slope
     conductance = slope + upstream
     T_steady = (source + upstream * T_up) / conductance
+    if capacity == 0.0 and T_steady >= T_floor:
+        return Cell(T_steady, T_steady, T_steady + weight * (T_up - T_steady), 0.0, 0.0)
 
     left = 0.0  # share of the initial offset from T_steady, at the end and on average
     mean_left = 0.0

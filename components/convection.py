@@ -4,7 +4,7 @@ from math import cos, log, log10, pi, sin, sqrt
 
 from . import fluid_fits as fits
 from .fluids import GasState, Medium, gas_state
-from .numerics import GRAVITY, smoothstep
+from .numerics import GRAVITY, fourth, smoothstep
 
 LAMINAR_NUSSELT = 4.36  # developed flow in a tube at constant flux
 
@@ -133,16 +133,21 @@ def churchill_chu(Ra: float, Pr: float) -> float:
     return root * root
 
 
-def cylinder_coefficient(T_surface: float, T_a: float, v_wind: float, diameter: float) -> float:
-    """Convection from a horizontal cylinder to air, in W/(m2 K). Wind and buoyancy add as fourth powers."""
+def cross_wind(T_a: float, v_wind: float, diameter: float) -> float:
+    """The part of a cylinder's forced convection that the air alone sets: (Nu k)^4 times the surface's Pr."""
+    if v_wind == 0.0:
+        return 0.0
+    air = gas_state(fits.AIR, T_a)
+    return fourth(air.conductivity * zhukauskas(v_wind * diameter / air.kinematic_viscosity, air.prandtl, 1.0))
+
+
+def cylinder_coefficient(T_surface: float, T_a: float, wind: float, diameter: float) -> float:
+    """Convection from a horizontal cylinder to air, in W/(m2 K). Buoyancy and `cross_wind` add as fourth powers."""
     film = gas_state(fits.AIR, 0.5 * (T_surface + T_a))
     natural = film.conductivity * churchill_chu(rayleigh(film, T_surface, T_a, diameter), film.prandtl)
-    if v_wind == 0.0:
+    if wind == 0.0:
         return natural / diameter
-    air = gas_state(fits.AIR, T_a)
-    Re = v_wind * diameter / air.kinematic_viscosity
-    forced = air.conductivity * zhukauskas(Re, air.prandtl, gas_state(fits.AIR, T_surface).prandtl)
-    return sqrt(sqrt(natural**4 + forced**4)) / diameter
+    return sqrt(sqrt(fourth(natural) + wind / gas_state(fits.AIR, T_surface).prandtl)) / diameter
 
 
 def raithby_hollands(gas: GasState, T_inner: float, T_outer: float, D_inner: float, D_outer: float) -> float:
@@ -160,9 +165,9 @@ def churchill_friction(Re: float, relative_roughness: float) -> float:
     """
     if Re < 500.0:
         return 64.0 / Re
-    a = (2.457 * log((7.0 / Re) ** 0.9 + 0.27 * relative_roughness)) ** 16
-    b = (37530.0 / Re) ** 16
-    return 8.0 * ((8.0 / Re) ** 12 + (a + b) ** -1.5) ** (1.0 / 12.0)
+    a = fourth(fourth(2.457 * log((7.0 / Re) ** 0.9 + 0.27 * relative_roughness)))
+    turbulent = a + fourth(fourth(37530.0 / Re))
+    return 8.0 * (fourth(512.0 / (Re * Re * Re)) + 1.0 / (turbulent * sqrt(turbulent))) ** (1.0 / 12.0)
 
 
 def pressure_gradient(fluid: Medium, T: float, flow: float, diameter: float, core: float, roughness: float) -> float:

@@ -31,7 +31,8 @@ class Curve(NamedTuple):
         T_low, T_high, c0, c1, c2, c3, c4, c5, c6, c7 = self
         edge = T_low if T < T_low else T_high if T > T_high else T  # noqa: SIM300
         t = (edge - ZERO_CELSIUS) * 0.01
-        value = c0 + t * (c1 + t * (c2 + t * (c3 + t * (c4 + t * (c5 + t * (c6 + t * c7))))))
+        u = t * t  # Estrin's scheme, whose halves a processor works out side by side
+        value = c0 + t * c1 + u * (c2 + t * c3) + u * u * (c4 + t * c5 + u * (c6 + t * c7))
         if edge == T:
             return value
         return value + self.slope(edge) * run_out(T - edge)
@@ -48,8 +49,9 @@ class Curve(NamedTuple):
         T_low, T_high, c0, c1, c2, c3, c4, c5, c6, c7 = self
         edge = T_low if T < T_low else T_high if T > T_high else T  # noqa: SIM300
         t = (edge - ZERO_CELSIUS) * 0.01
-        high = c4 * 0.2 + t * (c5 * SIXTH + t * (c6 * SEVENTH + t * c7 * 0.125))
-        total = 100.0 * t * (c0 + t * (c1 * 0.5 + t * (c2 * THIRD + t * (c3 * 0.25 + t * high))))
+        u = t * t
+        high = c4 * 0.2 + c5 * SIXTH * t + u * (c6 * SEVENTH + c7 * 0.125 * t)
+        total = 100.0 * t * (c0 + c1 * 0.5 * t + u * (c2 * THIRD + c3 * 0.25 * t) + u * u * high)
         if edge == T:
             return total
         beyond = T - edge

@@ -1,6 +1,7 @@
 """How a component declares its variables, and how the declaration is read back."""
 
 from collections.abc import Callable, Iterator, Mapping
+from copy import copy
 from dataclasses import dataclass, field, fields, replace
 from enum import Enum
 from functools import cache
@@ -12,6 +13,7 @@ from .status import Status
 from .variable import ZERO_CELSIUS, Causality, Tally, Value, Variable
 
 V = TypeVar("V", bound=Value)
+S = TypeVar("S")
 F = TypeVar("F", bound=Callable[..., Any])
 C = TypeVar("C", bound="Component")
 
@@ -60,6 +62,11 @@ def output(unit: str, description: str, *, difference: bool = False, tally: Tall
 def array(length: int, start: V) -> list[V]:
     """Declare a list of fixed length."""
     return field(default_factory=lambda: [start] * length)
+
+
+def scratch(start: S) -> S:
+    """Declare a field that each step writes before it reads it. It is no state, so a saved state leaves it out."""
+    return field(default_factory=lambda: copy(start), metadata={"scratch": True})
 
 
 def part(component: type[C], hide: tuple[str, ...] = (), **starts: Value) -> C:

@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass
 
+from .declaration import scratch
 from .numerics import clamp
 
 MAX_ROUNDS = 100
+ROUGH = 0.05  # K: while a flow is wrong by some share, a temperature inside its search may be by that share of this
 
 
 @dataclass
@@ -26,8 +28,11 @@ class FixedPoint:
     has_under: bool = False
     has_over: bool = False
     width: float = 0.0  # between those two, three rounds ago
+    slope: float = scratch(-1.0)  # of the residual, as the last two tries showed it
 
-    def start(self, low: float, high: float) -> None:
+    def start(self, low: float, high: float, slope: float = -1.0) -> None:
+        """`slope` is what a like search found. At -1, the second try is what the loop made of the first."""
+        self.slope = slope if -4.0 < slope < -0.01 else -1.0
         self.low = low
         self.high = high
         self.rounds = 0
@@ -49,10 +54,10 @@ class FixedPoint:
             self.has_over = True
 
         # What a loop makes of the lower limit, such as a pump at rest, says nothing of its slope above it.
-        guess = returned
+        guess = returned if self.rounds > 0 or self.slope == -1.0 else x - r / self.slope
         if self.rounds > 0 and x != self.x_last and self.low not in (x, self.x_last):
-            slope = (r - self.r_last) / (x - self.x_last)
-            guess = x - r / slope if slope < 0.0 else x + r * min(4.0**self.rounds, 1e9)
+            self.slope = (r - self.r_last) / (x - self.x_last)
+            guess = x - r / self.slope if self.slope < 0.0 else x + r * min(4.0**self.rounds, 1e9)
         self.rounds += 1
         self.x_last = x
         self.r_last = r

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from .absorber import efficiency_factor, fin_efficiency, flow_factor
 from .cell import Line
-from .convection import pressure_gradient, riser_nusselt
+from .convection import LAMINAR_NUSSELT, pressure_gradient, riser_nusselt
 from .cover_optics import diffuse_reflectance, passage, tau_alpha
 from .declaration import output, parameter
 from .numerics import GRAVITY
@@ -187,9 +187,11 @@ class FlatPlateCollector(PanelArray):
     def tube_convection(self, flow: float) -> float:
         T = self.T_fluid
         D = self.tube_bore
+        conductivity = self.loop.conductivity(T)
+        if flow == 0.0:
+            return LAMINAR_NUSSELT * conductivity / D
         T_film = 0.5 * (T + self.T_plate)
         viscosity = self.loop.viscosity(T)
-        conductivity = self.loop.conductivity(T)
         Re = 4.0 * self.tube_flow(flow) / (pi * D * viscosity)
         Pr = self.loop.c_p(T) * viscosity / conductivity
         nu = viscosity / self.loop.density(T)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from .cell import Cell, Line, solve_cell
-from .declaration import array, input_, output, parameter
+from .declaration import array, input_, output, parameter, scratch
 from .numerics import clamp
 from .port import T_HIGHEST, T_LOWEST, T_ROOM, Port
 from .status import Status
@@ -14,6 +14,8 @@ MAX_ITERATIONS = 4000  # a dozen are usual
 FIRST_SUBSTEP = 30.0  # s at most; each further substep is twice as long as the one before
 TYPICAL_LOSS = 5.0  # W/K per m2 or m, to judge whether a flow is low
 LOW_FLOW_NTU = 0.25
+PIECES = 6  # into which low flow may cut a cell
+SURFACE_TOLERANCE = 1e-5  # K: a surface that is this near moves the fluid far less
 
 
 @dataclass
@@ -40,7 +42,7 @@ class FlowPath(Port):
     iterations: int = output("", "Most iterations that one cell's heat balance took")
 
     T_start: float = parameter(T_ROOM, "K", "Initial temperature of the thermal mass", T_LOWEST, T_HIGHEST)
-    tolerance: float = parameter(1e-7, "K", "Iteration ends below this change", 1e-9, 0.1, difference=True)
+    tolerance: float = parameter(1e-7, "K", "Error that iteration may leave in the fluid", 1e-9, 0.1, difference=True)
 
     paths: int = 1
     units: int = 1
@@ -56,6 +58,11 @@ class FlowPath(Port):
     T_highest: float = T_ROOM
     heating: float = 0.0
     weight: float = 1.0  # the share of the step for which `sweep` adds to the outputs
+    slack: float = scratch(0.0)  # K of error that a rough trial may leave
+    piece: int = scratch(0)  # which stretch of the path `balance` is at, with PIECES to a cell
+
+    def guess(self) -> None:
+        """Set `T_fluid` and the surfaces from which `piece` starts. By default they are the last cell's."""
 
     def linearize(self, flow: float) -> Line:
         """The gain per m2 or m, about `T_fluid` and the present surface temperatures."""
@@ -98,6 +105,7 @@ class FlowPath(Port):
 
     def sweep(self, m_dot: float, dt: float) -> None:
         """The same, adding to what the outputs hold."""
+        self.piece = 0
         self.T_lowest = self.T_in if m_dot > 0.0 else 1e9
         self.T_highest = self.T_in if m_dot > 0.0 else 0.0
         flow = m_dot / self.paths
@@ -131,11 +139,13 @@ class FlowPath(Port):
         ntu = TYPICAL_LOSS * self.cell_size / (flow * self.loop.c_p(T_up))
         first = max(LOW_FLOW_NTU / ntu, 1.0 / 32.0)
         T = T_up
-        for _ in range(self.cells):
+        for i in range(self.cells):
             done = 0.0
+            self.piece = PIECES * i
             while done < 1.0:
                 end = min(1.0, max(first, 2.0 * done))
                 T = self.balance(end - done, T, flow, T, 0.0, 1.0).T_out
+                self.piece += 1
                 done = end
         return T
 
@@ -164,12 +174,15 @@ class FlowPath(Port):
         """Iterate a stretch of `cells` cells and its surfaces until they agree, and record the result."""
         size = cells * self.cell_size
         self.T_upstream = T_up
-        cell = Cell(T_old, T_old, T_old, 0.0, 0.0)
+        self.guess()
+        # Without mass, the fluid's mean lies about halfway to the outlet.
+        T_first = clamp(2.0 * self.T_fluid - T_up, T_up - 50.0, T_up + 50.0) if self.capacity == 0.0 else T_old
+        cell = Cell(T_first, T_old, T_old, 0.0, 0.0)
+        tolerance = max(self.tolerance, self.slack)
         relaxation = 1.0
-        last_move = 0.0
+        last_move = last_change = 0.0
         count = 0
-        change = 1e9
-        while change > self.tolerance:
+        while True:
             if count == MAX_ITERATIONS:
                 self.report(Status.NO_CONVERGENCE)
                 break
@@ -188,7 +201,14 @@ class FlowPath(Port):
             damping = 1.0 if count < 20 else 0.5 if count < 100 else 0.2
             self.T_fluid += min(relaxation, damping) * move
             misfit = self.settle(damping)
-            change = max(misfit, abs(move), abs(cell.T_out - T_out))
+
+            # The next change would be smaller by as much as this one was, and twice that is taken as the error.
+            fluid = max(abs(move), abs(cell.T_out - T_out)) if flow > 0.0 else abs(move)
+            change = max(misfit, fluid)
+            error = 2.0 * fluid * change / last_change if 2.0 * change < last_change else fluid
+            if not (error > tolerance or misfit > max(tolerance, SURFACE_TOLERANCE)):
+                break
+            last_change = change
 
         self.iterations = max(self.iterations, count)
         self.T_lowest = min(self.T_lowest, cell.T_end)

@@ -69,9 +69,13 @@ class Medium(NamedTuple):
         for _ in range(50):
             correction = (enthalpy - c_p.integral(T)) / c_p.at(T)
             T += correction
-            if abs(correction) < 1e-6:
+            if abs(correction) < 2e-4:  # which leaves an error of about 1e-11 K
                 break
         return T
+
+    def changed(self, T: float, enthalpy: float) -> float:
+        """The temperature after `enthalpy` is added at `T`."""
+        return self.temperature(self.enthalpy(T) + enthalpy, T + enthalpy / self.c_p(T))
 
     def condition(self, T_lowest: float, T_highest: float, in_use: bool) -> Status:
         """The warning for fluid between two temperatures. The data's range matters only while `in_use`."""

@@ -11,6 +11,12 @@ def clamp(x: float, low: float, high: float) -> float:
     return low if x < low else high if x > high else x
 
 
+def fourth(x: float) -> float:
+    """x^4, which in C is many times as quick as `x**4`."""
+    square = x * x
+    return square * square
+
+
 def smoothstep(x: float, low: float, high: float) -> float:
     """0 up to `low` and 1 from `high`, joined with a continuous slope."""
     t = clamp((x - low) / (high - low), 0.0, 1.0)

@@ -61,6 +61,12 @@ class Pipe(Port):
         self.step(0.0)
 
     def step(self, dt: float) -> None:
+        T_mean = self.carry(dt)
+        self.Q_u = self.m_dot_out * (self.loop.enthalpy(self.T_out) - self.loop.enthalpy(self.T_in))
+        self.dp = self.length * pressure_gradient(self.loop, T_mean, self.m_dot_out, self.bore, 0.0, self.roughness)
+
+    def carry(self, dt: float) -> float:
+        """The part of a step that a loop's temperatures depend on. Returns the cells' mean temperature."""
         flow = self.inflow()
         self.status = Status.OK
         self.Q_loss = self.Q_stored = 0.0
@@ -72,20 +78,21 @@ class Pipe(Port):
             self.report(self.loop.condition(self.T_cell[i], self.T_cell[i], flow > 0.0))
         self.m_dot_out = flow
         self.T_out = T if flow > 0.0 else self.T_in
-        self.Q_u = flow * (self.loop.enthalpy(self.T_out) - self.loop.enthalpy(self.T_in))
-        gradient = pressure_gradient(self.loop, T_sum / self.cells, flow, self.bore, 0.0, self.roughness)
-        self.dp = self.length * gradient
+        return T_sum / self.cells
 
     def pass_cell(self, i: int, T_up: float, flow: float, dt: float) -> float:
         """Advance one cell, with c_p taken between its inlet and outlet; return its mean outlet temperature."""
         gain = Line(self.conductance * self.T_a, self.conductance)
-        T_out = T_up
+        rate = flow * self.loop.c_p(T_up)
+        if rate > self.conductance and self.capacity == 0.0:  # a first guess of the outlet spares a round
+            drop = self.conductance * (T_up - self.T_a) / (rate + 0.5 * self.conductance)
+            rate = flow * self.loop.mean_c_p(T_up, T_up - drop)
         while True:
-            rate = flow * self.loop.mean_c_p(T_up, T_out)
             cell = solve_cell(gain, rate, T_up, self.capacity, self.T_cell[i], dt, 0.0)
-            if flow == 0.0 or not abs(cell.T_out - T_out) > 1e-7:
+            used = rate
+            rate = flow * self.loop.mean_c_p(T_up, cell.T_out) if flow > 0.0 else 0.0
+            if not abs((rate - used) * (cell.T_out - T_up)) > 1e-8 * rate:
                 break
-            T_out = cell.T_out
         self.T_cell[i] = cell.T_end
         self.Q_loss += self.conductance * (cell.T_fluid - self.T_a)
         self.Q_stored += cell.stored

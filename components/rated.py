@@ -112,6 +112,13 @@ class RatedCollector(PanelArray):
 
     def step(self, dt: float) -> None:
         self.status = Status.OK
+        self.take_sun()
+        self.march(self.inflow(), dt)
+        self.finish()
+        relative_flow = self.m_dot_out / (self.parallel * self.area * self.test_flow)
+        self.dp = self.series * self.test_dp * relative_flow**self.dp_exponent
+
+    def take_sun(self) -> None:
         light = self.sunlight()
         self.K_b = self.beam_modifier(self.theta)
         if self.rating == Rating.ISO9806:
@@ -121,11 +128,6 @@ class RatedCollector(PanelArray):
             diffuse += self.beam_modifier(ground_angle(self.tilt)) * light.ground
         self.S = self.peak * (self.K_b * light.beam + diffuse)
         self.Q_absorbed = self.S * self.size()
-
-        self.march(self.inflow(), dt)
-        self.finish()
-        relative_flow = self.m_dot_out / (self.parallel * self.area * self.test_flow)
-        self.dp = self.series * self.test_dp * relative_flow**self.dp_exponent
 
     def beam_modifier(self, theta: float) -> float:
         if self.modifier == Modifier.B0:

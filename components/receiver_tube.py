@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 from .annulus import Annulus, gas_conductance, radiation_factor
 from .cell import Line
-from .convection import LAMINAR_NUSSELT, cylinder_coefficient, evans_stefany, gnielinski, pressure_gradient
-from .declaration import celsius, output, parameter
-from .flow_path import FlowPath
-from .numerics import STEFAN_BOLTZMANN, clamp, smoothstep
+from .convection import LAMINAR_NUSSELT, cross_wind, cylinder_coefficient, evans_stefany, gnielinski, pressure_gradient
+from .declaration import celsius, output, parameter, scratch
+from .flow_path import PIECES, FlowPath
+from .numerics import STEFAN_BOLTZMANN, clamp, fourth, smoothstep
 from .port import T_ROOM
 from .variable import ZERO_CELSIUS
 
@@ -51,6 +51,21 @@ class Network(NamedTuple):
     q_34_slope: float  # with T_3, once the glass has followed
     T_5: float  # for that q_34
     T_5_slope: float  # with q_34
+
+
+class Profile(NamedTuple):
+    """The temperatures across one piece of the tube, and where the fluid entered it."""
+
+    T_upstream: float
+    T_fluid: float
+    T_bore: float
+    T_tube: float
+    T_glass_bore: float
+    T_glass: float
+
+
+UNSOLVED = Profile(0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+REMEMBERED = 8 * PIECES
 
 
 @dataclass
@@ -98,11 +113,40 @@ class ReceiverTube(FlowPath):
     T_glass: float = T_ROOM
     losses: Losses = Losses(0.0, 0.0, 0.0, 0.0, 0.0)
     network: Network = Network(1.0, 1.0, 1.0, T_ROOM, 0.0, 1.0, 0.0, 0.0, T_ROOM, 0.0)
+    outer_wind: float = scratch(0.0)  # these four hold for a step
+    bracket_wind: float = scratch(0.0)
+    wall_shape: float = scratch(0.0)
+    R_45: float = scratch(0.0)
+    upstream_viscosity: float = scratch(1.0)
+    solved: list[Profile] = scratch([UNSOLVED] * REMEMBERED)  # each piece in this step's last trial
 
     def initialize(self) -> None:
         super().initialize()
         self.T_bore = self.T_tube = self.T_start
         self.T_glass_bore = self.T_glass = self.T_a
+
+    def outer_diameter(self) -> float:
+        return self.absorber_diameter if self.annulus == Annulus.BROKEN_GLASS else self.glass_diameter
+
+    def begin_step(self) -> None:
+        """Work out what the iteration does not change."""
+        self.outer_wind = cross_wind(self.T_a, self.v_wind, self.outer_diameter())
+        self.bracket_wind = cross_wind(self.T_a, self.v_wind, BRACKET_DIAMETER)
+        self.wall_shape = log(self.absorber_diameter / self.absorber_bore) / (2.0 * pi)
+        self.R_45 = log(self.glass_diameter / self.glass_bore) / (2.0 * pi * self.glass_conductivity)
+        for i in range(min(REMEMBERED, PIECES * self.cells)):
+            self.solved[i] = UNSOLVED
+
+    def guess(self) -> None:
+        """A steady piece starts from the last trial's solution, moved to where its fluid now enters."""
+        self.upstream_viscosity = self.loop.viscosity(self.T_upstream)
+        if self.capacity > 0.0 or self.piece >= REMEMBERED or self.solved[self.piece].T_fluid == 0.0:
+            return
+        T_upstream, self.T_fluid, self.T_bore, self.T_tube, self.T_glass_bore, self.T_glass = self.solved[self.piece]
+        shift = clamp(self.T_upstream - T_upstream, -50.0, 50.0)
+        self.T_fluid += shift
+        self.T_bore += shift
+        self.T_tube += shift
 
     def absorber_emittance(self, T: float) -> float:
         """The fit, held beyond 0 and 800 degC and kept within what is physical."""
@@ -118,7 +162,7 @@ class ReceiverTube(FlowPath):
         T = self.T_fluid
         conductivity = self.loop.conductivity(T)
         Re_viscosity = 4.0 * flow / (pi * (self.absorber_bore + self.plug_diameter))
-        turbulence = smoothstep(Re_viscosity / self.loop.viscosity(self.T_upstream), 1500.0, 2300.0)
+        turbulence = smoothstep(Re_viscosity / self.upstream_viscosity, 1500.0, 2300.0)
         nusselt = LAMINAR_NUSSELT
         if self.capacity > 0.0 and turbulence < 1.0:  # or a loop at rest would take hours to warm
             nusselt = max(nusselt, evans_stefany(self.loop, self.T_bore, T, self.absorber_bore - self.plug_diameter))
@@ -132,7 +176,7 @@ class ReceiverTube(FlowPath):
     def wall_resistance(self) -> float:
         mean = 0.5 * (self.T_bore + self.T_tube) - ZERO_CELSIUS
         conductivity = self.wall_conductivity + self.wall_conductivity_slope * mean
-        return log(self.absorber_diameter / self.absorber_bore) / (2.0 * pi * conductivity)
+        return self.wall_shape / conductivity
 
     def bracket_conductance(self) -> float:
         """In W/(m K) of the absorber's excess over the air. The drop at the base fades with that excess."""
@@ -141,7 +185,7 @@ class ReceiverTube(FlowPath):
         excess = self.T_tube - self.T_a
         base_share = abs(excess) / (abs(excess) + BRACKET_DROP)
         T_mean = self.T_a + base_share * excess / 3.0
-        h = cylinder_coefficient(T_mean, self.T_a, self.v_wind, BRACKET_DIAMETER)
+        h = cylinder_coefficient(T_mean, self.T_a, self.bracket_wind, BRACKET_DIAMETER)
         fin = sqrt(h * BRACKET_PERIMETER * BRACKET_CONDUCTIVITY * BRACKET_SECTION)
         return base_share * fin / self.bracket_spacing
 
@@ -153,15 +197,15 @@ class ReceiverTube(FlowPath):
 
         # The outermost surface, to air and sky.
         T_5 = T_3 if broken else self.T_glass
-        diameter = self.absorber_diameter if broken else self.glass_diameter
-        air = pi * diameter * cylinder_coefficient(T_5, self.T_a, self.v_wind, diameter)
+        diameter = self.outer_diameter()
+        air = pi * diameter * cylinder_coefficient(T_5, self.T_a, self.outer_wind, diameter)
         radiating = STEFAN_BOLTZMANN * pi * diameter * (emittance if broken else self.glass_emittance)
         q_wind = air * (T_5 - self.T_a)
-        q_sky = radiating * (T_5**4 - (self.T_a - self.sky_depression) ** 4)
+        q_sky = radiating * (fourth(T_5) - fourth(self.T_a - self.sky_depression))
         outer_slope = air + 4.0 * radiating * T_5 * T_5 * T_5
 
         # Across the annulus, with the glass eliminated.
-        R_45 = log(self.glass_diameter / self.glass_bore) / (2.0 * pi * self.glass_conductivity)
+        R_45 = self.R_45
         if broken:
             q_gas = q_radiation = 0.0
             q_34 = q_wind + q_sky
@@ -172,7 +216,7 @@ class ReceiverTube(FlowPath):
             gas = gas_conductance(self.annulus, self.annulus_pressure, T_3, T_4, D_3, self.glass_bore)
             factor = radiation_factor(D_3, self.glass_bore, emittance, self.glass_emittance)
             q_gas = gas * (T_3 - T_4)
-            q_radiation = factor * (T_3**4 - T_4**4)
+            q_radiation = factor * (fourth(T_3) - fourth(T_4))
             by_T_3 = gas + 4.0 * factor * T_3 * T_3 * T_3 + coating * abs(q_radiation)
             by_T_4 = gas + 4.0 * factor * T_4 * T_4 * T_4
             T_idle = T_5 + (self.sun_5 - q_wind - q_sky) / outer_slope  # the glass if q_34 were 0
@@ -218,6 +262,12 @@ class ReceiverTube(FlowPath):
         self.Q_annulus_gas = self.Q_annulus_radiation = self.Q_bracket = self.Q_wind = self.Q_sky = 0.0
 
     def record(self, share: float, flow: float) -> None:
+        if flow > 0.0 and self.piece < REMEMBERED:
+            self.solved[self.piece] = Profile(
+                self.T_upstream, self.T_fluid, self.T_bore, self.T_tube, self.T_glass_bore, self.T_glass
+            )
+        if self.slack > 0.0:
+            return
         self.T_1 += share * self.T_fluid
         self.T_2 += share * self.T_bore
         self.T_3 += share * self.T_tube

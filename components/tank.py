@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from enum import IntEnum
-from math import log1p
+from math import floor, log1p
 from typing import NamedTuple
 
 from .declaration import celsius, input_, output, parameter
@@ -10,7 +10,6 @@ from .exchanger import Exchanger, counterflow_effectiveness
 from .fluids import WATER, Fluid, Medium
 from .numerics import clamp, mean_decay
 from .port import T_HIGHEST, T_LOWEST, T_ROOM, Port
-from .status import Status
 from .variable import Tally
 
 GRID = 4.0  # K: the longest stretch over which the heat flows are taken as linear in the enthalpy
@@ -135,14 +134,20 @@ class MixedTank(Port):
         self.step(0.0)
 
     def step(self, dt: float) -> None:
+        self.read_load()
+        self.exchange(dt)
+        self.serve()
+
+    def read_load(self) -> None:
         self.h_mains = self.store.enthalpy(self.T_mains)
         self.h_set = max(self.h_mains, self.store.enthalpy(self.T_set))
         self.Q_demand = self.m_dot_load * (self.h_set - self.h_mains) + self.Q_load
+
+    def exchange(self, dt: float) -> None:
+        """The part of a step that the solar loop's temperatures depend on."""
         self.Q_u = self.Q_loss = self.Q_aux = self.Q_dump = self.Q_delivered = self.Q_unmet = self.tap_heat = 0.0
         h_before = self.enthalpy
-
         self.integrate(dt)
-
         if dt > 0.0:
             self.Q_stored = self.mass * (self.enthalpy - h_before) / dt
         else:
@@ -150,12 +155,13 @@ class MixedTank(Port):
         self.m_dot_out = self.inflow()
         self.T_out = self.T_tank
         if self.m_dot_out > 0.0:
-            self.T_out = self.loop.temperature(self.loop.enthalpy(self.T_in) - self.Q_u / self.m_dot, self.T_in)
+            self.T_out = self.loop.changed(self.T_in, -self.Q_u / self.m_dot)
+
+    def serve(self) -> None:
         self.T_delivered = min(self.T_tank, self.T_set) if self.tempering_valve else self.T_tank
         if self.m_dot_load > 1e-12:
             self.T_delivered = self.store.temperature(self.h_mains + self.tap_heat / self.m_dot_load, self.T_set)
-        self.status = Status.OK
-        self.report(self.store.condition(self.T_tank, self.T_tank, True))
+        self.status = self.store.condition(self.T_tank, self.T_tank, True)
 
     def integrate(self, dt: float) -> None:
         """Go through the step from one switching point to the next.
@@ -222,16 +228,17 @@ class MixedTank(Port):
                 share = distance / speed
         travel = speed * share
         z = slowing * travel
+        decay = mean_decay(z)
         if share < most:
             self.T_tank = T_next
             self.enthalpy = h_next
         elif travel > 0.0:
-            position = min(1.0, travel * mean_decay(z))
+            position = min(1.0, travel * decay)
             self.enthalpy += position * (h_next - self.enthalpy)
             T = self.store.temperature(self.enthalpy, self.T_tank + position * (T_next - self.T_tank))
             self.T_tank = clamp(T, min(self.T_tank, T_next), max(self.T_tank, T_next))
 
-        mean = travel * (0.5 - z / 6.0 + z * z / 24.0 if abs(z) < 1e-3 else (1.0 - mean_decay(z)) / z)
+        mean = travel * (0.5 - z / 6.0 + z * z / 24.0 if abs(z) < 1e-3 else (1.0 - decay) / z)
         flows = Flows(
             here.solar + mean * (there.solar - here.solar),
             here.loss + mean * (there.loss - here.loss),
@@ -243,7 +250,7 @@ class MixedTank(Port):
     def next_point(self, direction: float) -> float:
         """The nearest temperature above (1) or below (-1) at which a flow switches or turns round."""
         T = direction * self.T_tank
-        nearest = GRID * (T // GRID + 1.0)
+        nearest = GRID * (floor(T / GRID) + 1.0)
         for point in (
             self.T_max,
             self.T_set,
@@ -252,7 +259,7 @@ class MixedTank(Port):
             self.T_backup,
             self.T_backup - self.deadband,
             self.T_a,
-            self.T_in,
+            self.T_in if self.m_dot > 0.0 else self.T_max,
         ):
             if T < direction * point < nearest:
                 nearest = direction * point

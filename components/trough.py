@@ -6,9 +6,11 @@ from math import ceil
 from typing import ClassVar
 
 from .annulus import Annulus
-from .declaration import Mount, celsius, input_, output, parameter
+from .declaration import Mount, celsius, input_, output, parameter, scratch
+from .fixed_point import MAX_ROUNDS, FixedPoint
 from .flow_path import MAX_CELLS
 from .fluids import Fluid
+from .numerics import clamp
 from .port import T_HIGHEST, T_LOWEST
 from .receiver_tube import ReceiverTube
 from .roots import Bracket
@@ -20,6 +22,7 @@ from .variable import Tally
 LEAST_FLOW = 1e-4  # of m_dot: a set point that needs less than this closes the valve
 LEAST_RISE = 1.0  # K: the valve closes rather than pass fluid that gains less
 MAX_TRIALS = 100
+ROUGHEST = 10.0  # K that the first rough trial may leave in a surface
 CONTROL_STEP = 200.0  # s for which valve and focus hold while a loop with thermal mass warms or cools
 MAX_CONTROL_STEPS = 36
 
@@ -98,6 +101,7 @@ class TroughReceiver(ReceiverTube):
 
     concentrated: float = 0.0  # W/m that reach the receiver in full focus
     bracket: Bracket = field(default_factory=Bracket)
+    search: FixedPoint = scratch(FixedPoint())
 
     def aperture(self) -> float:
         return self.loops * self.length * self.width
@@ -110,6 +114,7 @@ class TroughReceiver(ReceiverTube):
 
     def step(self, dt: float) -> None:
         self.status = Status.OK
+        self.begin_step()
         self.concentrate()
         controlled = self.concentrated > 0.0 or self.control == Control.SET_POINT
         if self.capacity > 0.0 and controlled and dt > CONTROL_STEP:
@@ -128,9 +133,10 @@ class TroughReceiver(ReceiverTube):
         """Set the valve and the focus."""
         self.set_focus(1.0)
         m_dot = self.inflow()
-        self.attempt(m_dot, dt)
         if self.control == Control.SET_POINT and m_dot > self.minimum_flow:
             self.throttle(m_dot, dt)
+        else:
+            self.attempt(m_dot, dt)
         if self.T_sensor > self.T_max and self.concentrated > 0.0:
             self.defocus(dt)
 
@@ -153,9 +159,7 @@ class TroughReceiver(ReceiverTube):
         self.m_dot_out = min(flow / parts, self.m_dot)
         self.Q_u = heat / parts
         self.T_sensor = T_sensor / parts
-        self.T_out = (
-            self.loop.temperature(self.loop.enthalpy(self.T_in) + heat / flow, self.T_in) if flow else self.T_in
-        )
+        self.T_out = self.loop.changed(self.T_in, heat / flow) if flow else self.T_in
         self.eta = self.efficiency()
 
     def attempt(self, m_dot: float, dt: float) -> None:
@@ -183,45 +187,57 @@ class TroughReceiver(ReceiverTube):
         self.sun_5 = 0.0 if self.annulus == Annulus.BROKEN_GLASS else focus * self.concentrated * glass
 
     def throttle(self, most: float, dt: float) -> None:
-        """Find the largest flow that reaches the set point. `attempt` has just tried the flow `most`.
+        """Find the largest flow that reaches the set point.
 
-        The heat gained hardly depends on the flow, so the flow that it could bring to the set point, less
-        the flow tried, is nearly a straight line. The secant method walks down it.
+        The heat gained hardly depends on the flow, so the flow that it could bring to the set point is nearly
+        the answer. The search comes down to it from above.
         """
         T_target = max(self.T_set, self.T_in + LEAST_RISE)
         rise = self.loop.enthalpy(T_target) - self.loop.enthalpy(self.T_in)
         least = max(self.minimum_flow, LEAST_FLOW * most)
         flow = most
-        surplus = self.Q_u / rise - flow
-        if surplus >= 0.0:
-            return
-        guess = flow + surplus
-        bracketed = False
-        for _ in range(MAX_TRIALS):
-            last_flow = flow
-            last_surplus = surplus
-            flow = self.bracket.guess() if bracketed else max(least, guess)
-            self.attempt(flow, dt)
-            if abs(self.T_out - T_target) < 10.0 * self.tolerance:
-                return
-            surplus = self.Q_u / rise - flow
-            if bracketed:
-                self.bracket.update(flow, surplus)
-                if self.bracket.width() < 1e-12 * most:
+        # Without stored or traced heat, and above the air's temperature, a loop has only its sun to give.
+        only_sun = self.capacity == 0.0 and self.T_floor < self.T_in > self.T_a
+        slope = -1.0
+        if only_sun:
+            flow = self.estimate_flow(rise, least, most, dt)
+            slope = self.search.slope
+        self.search.start(least, most, slope)
+        while True:
+            if flow == least and only_sun and self.minimum_flow == 0.0:
+                self.attempt(0.0, dt)
+                if self.T_sensor < T_target:  # no flow is hotter than stagnation
                     return
-            elif surplus > 0.0:
-                bracketed = True
-                self.bracket.start(last_flow, last_surplus, flow, surplus)
-            elif flow == least:
+            self.attempt(flow, dt)
+            wanted = self.Q_u / rise
+            if abs(self.T_out - T_target) < 10.0 * self.tolerance or (flow == most and wanted >= most):
+                return
+            if flow == least and wanted < least:
                 if least > self.minimum_flow:
                     self.attempt(self.minimum_flow, dt)
                 return
-            elif flow == last_flow:
+            if self.search.exhausted():
+                if self.search.rounds >= MAX_ROUNDS:
+                    self.report(Status.NO_CONVERGENCE)
                 return
-            else:
-                slope = (surplus - last_surplus) / (flow - last_flow)
-                guess = max(0.25 * flow, flow - surplus / slope) if slope < 0.0 else 0.25 * flow
-        self.report(Status.NO_CONVERGENCE)
+            flow = self.next_flow(flow, wanted)
+
+    def next_flow(self, flow: float, wanted: float) -> float:
+        """A long stride down could pass over the flows at which the oil is still turbulent."""
+        guess = self.search.next(flow, wanted)
+        return guess if self.search.has_under or wanted <= 0.0 else max(guess, 0.25 * flow)
+
+    def estimate_flow(self, rise: float, least: float, most: float, dt: float) -> float:
+        """Start from the flow that would carry all the sunlight, and take a few rough trials."""
+        flow = clamp((self.sun_3 + self.sun_5) * self.size() / rise, least, most)
+        self.search.start(least, most)
+        self.slack = ROUGHEST
+        while least < flow and self.slack > 1e-3 * ROUGHEST:
+            self.attempt(flow, dt)
+            flow = self.next_flow(flow, self.Q_u / rise)
+            self.slack *= 0.03
+        self.slack = 0.0
+        return flow
 
     def defocus(self, dt: float) -> None:
         """Find the focus that holds T_sensor at T_max. `attempt` has just found it higher in full focus."""

@@ -5,11 +5,12 @@ from math import ceil
 from typing import ClassVar
 
 from .controller import DifferentialController
-from .declaration import Component, Mount, array, celsius, input_, output, parameter, part
+from .declaration import Component, Mount, array, celsius, input_, output, parameter, part, scratch
 from .exchanger import Exchanger
-from .fixed_point import FixedPoint
+from .fixed_point import ROUGH, FixedPoint
 from .flow_path import MAX_CELLS
 from .fluids import Fluid
+from .numerics import clamp
 from .pipe import MAX_NODES, Pipe
 from .port import T_HIGHEST, T_LOWEST, T_ROOM
 from .rated import RatedCollector
@@ -85,6 +86,7 @@ class SolarWaterHeater(Component):
     saved_T_tank: float = 0.0
     saved_enthalpy: float = 0.0
     saved_heater_on: bool = False
+    drift: float = scratch(0.0)  # K by which the inlet rose in the last inner step
 
     def aperture(self) -> float:
         return self.collector.aperture()
@@ -117,6 +119,12 @@ class SolarWaterHeater(Component):
         idle = self.I_T == 0.0 and self.controller.m_dot == 0.0
         idle = idle and max(self.T_a, self.collector.T_sensor) < self.T_tank
         parts = 1 if idle else max(1, ceil(dt / self.max_step))
+        self.collector.status = Status.OK
+        self.collector.take_sun()
+        self.report(self.collector.status)
+        self.tank.read_load()
+        self.drift = 0.0
+        self.inlet_search.slope = -1.0
         for _ in range(parts):
             self.solve_loop(dt / parts)
             self.record(1.0 / parts)
@@ -143,38 +151,47 @@ class SolarWaterHeater(Component):
         """Find the flow that the controller asks for when it sees what that flow does."""
         self.save()
         flow = self.controller.m_dot
+        running = flow > 0.0
+        T_before = self.cold_pipe.T_out
+        T_in = clamp(T_before + self.drift, T_LOWEST, T_HIGHEST)
         self.flow_search.start(0.0, self.controller.flow)
         while True:
-            self.circulate(flow, dt)
-            self.read_sensors()
-            wanted = self.controller.decide().share * self.controller.flow
+            wanted = self.circulate(flow, T_in, dt)
             if abs(wanted - flow) <= FLOW_TOLERANCE * self.controller.flow:
                 break
             if self.flow_search.exhausted():
                 self.report(Status.NO_CONVERGENCE)
                 break
             flow = self.flow_search.next(flow, wanted)
+            T_in = self.cold_pipe.T_out
+        self.drift = self.cold_pipe.T_out - T_before if running and flow > 0.0 else 0.0
+        self.tank.serve()
         self.controller.step(dt)
 
-    def circulate(self, flow: float, dt: float) -> None:
-        """Find the collector's inlet temperature that comes back round the loop at this flow."""
+    def circulate(self, flow: float, T_in: float, dt: float) -> float:
+        """Find the inlet temperature that comes back round the loop at this flow; return the flow then wanted."""
         self.collector.m_dot = self.hot_pipe.m_dot = self.tank.m_dot = self.cold_pipe.m_dot = flow
-        self.collector.T_in = self.cold_pipe.T_out
-        self.inlet_search.start(T_LOWEST, T_HIGHEST)
+        self.collector.T_in = T_in
+        self.inlet_search.start(T_LOWEST, T_HIGHEST, self.inlet_search.slope)
         while True:
             self.restore()
-            self.collector.step(dt)
+            self.collector.status = Status.OK
+            self.collector.march(self.collector.inflow(), dt)
+            self.collector.finish()
             self.hot_pipe.T_in = self.collector.T_out
-            self.hot_pipe.step(dt)
+            self.hot_pipe.carry(dt)
             self.tank.T_in = self.hot_pipe.T_out
-            self.tank.step(dt)
+            self.tank.exchange(dt)
             self.cold_pipe.T_in = self.tank.T_out
-            self.cold_pipe.step(dt)
-            if flow == 0.0 or abs(self.cold_pipe.T_out - self.collector.T_in) <= T_TOLERANCE:
-                return
+            self.cold_pipe.carry(dt)
+            self.read_sensors()
+            wanted = self.controller.decide().share * self.controller.flow
+            misfit = abs(self.cold_pipe.T_out - self.collector.T_in)
+            if flow == 0.0 or misfit <= max(T_TOLERANCE, ROUGH * abs(wanted - flow) / self.controller.flow):
+                return wanted
             if self.inlet_search.exhausted():
                 self.report(Status.NO_CONVERGENCE)
-                return
+                return wanted
             self.collector.T_in = self.inlet_search.next(self.collector.T_in, self.cold_pipe.T_out)
 
     def save(self) -> None:

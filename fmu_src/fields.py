@@ -15,14 +15,21 @@ def members(cls: type) -> dict[str, Any]:
     return {name: hints[name] for name in names}
 
 
+@per_class
+def stored(cls: type) -> dict[str, Any]:
+    """The members that a saved state holds."""
+    skipped = [field.name for field in fields(cls) if "scratch" in field.metadata] if is_dataclass(cls) else []
+    return {name: hint for name, hint in members(cls).items() if name not in skipped}
+
+
 def is_record(value: object) -> bool:
     return is_dataclass(value) or hasattr(value, "_fields")
 
 
 def leaves(value: Any, kind: Any = None, path: str = "") -> Iterator[tuple[str, type, Any]]:
-    """The path, type and value of every number in a component, such as `glazing.gap[0]`."""
+    """The path, type and value of every number in a component's state, such as `glazing.gap[0]`."""
     if is_record(value):
-        for name, hint in members(type(value)).items():
+        for name, hint in stored(type(value)).items():
             yield from leaves(getattr(value, name), hint, f"{path}.{name}" if path else name)
     elif isinstance(value, list):
         for index, item in enumerate(value):
@@ -34,7 +41,7 @@ def leaves(value: Any, kind: Any = None, path: str = "") -> Iterator[tuple[str, 
 def rebuild(template: Any, numbers: Iterator[Any]) -> Any:
     """A value shaped like `template`, filled with `numbers` in the order of `leaves`."""
     if is_record(template):
-        return type(template)(**{name: rebuild(getattr(template, name), numbers) for name in members(type(template))})
+        return type(template)(**{name: rebuild(getattr(template, name), numbers) for name in stored(type(template))})
     if isinstance(template, list):
         return [rebuild(item, numbers) for item in template]
     return next(numbers)

@@ -67,6 +67,7 @@ class Instance:
         self.python = (folder / "resources" / "slavemodule.txt").exists()
         self.state = fmi2.fmi2FMUstate()
         self.state_pointer = ctypes.byref(self.state)
+        self.saved = self.moved = False  # whether it has a saved state, and has stepped since
         self.dead = False  # after fmi2Fatal no call is allowed
         self.handle = self._instantiate(description.guid, folder / "resources")
         self.writers: list[tuple[Any, ...]] = []
@@ -184,6 +185,10 @@ class Instance:
             self.values[place] = buffer[:]
 
     def step(self, time: ctypes.c_double, dt: ctypes.c_double) -> None:
+        """After `save`, each step is another try at the same one."""
+        if self.moved and (status := self.set_state(self.handle, self.state)) > 1:
+            self.fail(status)
+        self.moved = self.saved
         self.write()
         if (status := self.do_step(self.handle, time, dt, 1)) > 1:
             self.fail(status)
@@ -195,10 +200,7 @@ class Instance:
             self.state.value = None
         if (status := self.get_state(self.handle, self.state_pointer)) > 1:
             self.fail(status)
-
-    def restore(self) -> None:
-        if (status := self.set_state(self.handle, self.state)) > 1:
-            self.fail(status)
+        self.saved, self.moved = True, False
 
     def outputs(self) -> list[str]:
         return [name for name, v in self.variables.items() if v.causality is Causality.OUTPUT and v.kind is not str]

@@ -7,7 +7,9 @@ from functools import partial
 
 import numpy as np
 
-from ..components.fixed_point import MAX_ROUNDS, FixedPoint
+from ..components.fixed_point import MAX_ROUNDS, ROUGH, FixedPoint
+from ..components.numerics import clamp
+from ..components.variable import NOMINALS
 from .instance import Instance
 
 TOLERANCE = 3e-9  # of a signal's nominal value: a millionth of a kelvin
@@ -20,6 +22,7 @@ class Tear:
     """An output that is read before it is computed. Its readers have a place of their own for the guess."""
 
     name: str
+    owner: str
     guess: int
     result: int
     low: float
@@ -37,26 +40,38 @@ class Loop:
 
     def __init__(self, instances: list[Instance], tears: list[Tear], values: list[float]) -> None:
         self.instances, self.tears, self.values = instances, tears, values
-        self.moved = False  # whether the FMUs have stepped since their states were saved
         self.rounds = 0
         self.time = self.dt = c_double()
+        self.rough = True  # whether temperatures may stay rough while a flow is far from its solution
+        self.at_rest = False  # whether no guess mattered in the last step, as when the pump stands
+        self.switches = [tear for tear in tears if tear.switching]
         smooth = [tear for tear in tears if not tear.switching]
         self.solve: Callable[[], bool] = self._round
         if smooth:
             self.solve = (
                 partial(self._search, smooth[0], self._round) if len(smooth) == 1 else partial(self._mix, smooth)
             )
-        for tear in tears:
-            if tear.switching:
-                self.solve = partial(self._search, tear, self.solve)
+        for tear in self.switches:
+            self.solve = partial(self._search, tear, self.solve)
+        self.source = next((one for one in instances if len(smooth) == 1 and one.name == smooth[0].owner), None)
 
-    def step(self, time: c_double, dt: c_double) -> bool:
-        """Whether the loop converged. Either way the FMUs are left at the end of the last round."""
-        self.time, self.dt, self.moved, self.rounds = time, dt, False, 0
+    def step(self, time: c_double, dt: c_double) -> str | None:
+        """The signal that is furthest from agreement, if the loop has no solution. The last round stands."""
+        self.time, self.dt, self.rounds = time, dt, 0
         for instance in self.instances:
             instance.save()
+        if self.at_rest and self.source:  # its output is then the solution, and spares the others a round
+            self.source.step(time, dt)
         self.carry_over()
-        return self.solve()
+        guesses = [self.values[tear.guess] for tear in self.switches]
+        self.rough = bool(self.switches)
+        converged = self.solve()
+        if self.rough and not converged:  # rough temperatures may have misled the search
+            self.rough, self.rounds = False, 0
+            for tear, guess in zip(self.switches, guesses, strict=True):
+                self.values[tear.guess] = guess
+            converged = self.solve()
+        return None if converged else self.misfit()
 
     def carry_over(self) -> None:
         for tear in self.tears:
@@ -69,31 +84,44 @@ class Loop:
 
     def _round(self) -> bool:
         self.rounds += 1
+        time, dt = self.time, self.dt
         for instance in self.instances:
-            if self.moved:
-                instance.restore()
-            instance.step(self.time, self.dt)
-        self.moved = True
+            instance.step(time, dt)
         return True
+
+    def _flows_misfit(self) -> float:
+        """As a share of the flow, and at most 1."""
+        pairs = [(self.values[tear.guess], self.values[tear.result]) for tear in self.switches]
+        return max(abs(a - b) / (abs(a) + abs(b)) if a != b else 0.0 for a, b in pairs)
 
     def _search(self, tear: Tear, inner: Callable[[], bool]) -> bool:
         values, search = self.values, tear.search
         tolerance = SWITCH_TOLERANCE if tear.switching else TOLERANCE
-        search.start(tear.low, tear.high)
-        tried_limit = False
+        search.start(tear.low, tear.high, -1.0 if tear.switching else search.slope)
+        tried_limit, before = False, None
         while True:
             converged = inner()
             guess, result = values[tear.guess], values[tear.result]
-            if abs(result - guess) <= tolerance * max(tear.nominal, abs(result)):
+            limit = tolerance * max(tear.nominal, abs(result))
+            if not tear.switching:
+                self.at_rest = result == before or (self.at_rest and before is None and abs(result - guess) <= limit)
+                before = result
+            if abs(result - guess) <= limit:
                 if result != tear.low or guess == result or tried_limit:
                     return converged
                 # A pump that is told to stop must not be left with a trickle that is within the tolerance.
                 tried_limit = True
                 values[tear.guess] = result
                 continue
+            if self.rough and not tear.switching:
+                wrong = self._flows_misfit()
+                if wrong > 1e-3 and abs(result - guess) <= ROUGH * wrong * tear.nominal / NOMINALS["K"]:
+                    return converged
             if search.exhausted() or self.rounds > 50 * MAX_ROUNDS:
                 return False
             values[tear.guess] = search.next(guess, result)
+            if self.at_rest and not tear.switching:
+                values[tear.guess] = clamp(result, tear.low, tear.high)
 
     def _mix(self, tears: list[Tear]) -> bool:
         """Anderson acceleration, for several smooth signals at once."""

@@ -1,6 +1,5 @@
 """Stepping a scenario's FMUs through its weather."""
 
-import ctypes
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
@@ -8,14 +7,13 @@ import numpy as np
 
 from ..components.variable import Causality
 from ..fmu_src.errors import InputError
-from .instance import ARRAYS, Instance, StepFailed
+from .instance import StepFailed, group_of
 from .loops import Loop
 from .plant import Plant, assemble
 from .scenario import Scenario
 from .signals import Signals
+from .tape import CHUNK, Tape
 from .wiring import Pin
-
-CHUNK = 256  # steps between two reports of progress
 
 Progress = Callable[[int, int], None]
 
@@ -35,18 +33,18 @@ class Record:
 
 def simulate(scenario: Scenario, signals: Signals, backend: str, progress: Progress | None = None) -> Record:
     timed = list(signals.series)
-    with assemble(scenario, timed, backend) as plant:
+    with assemble(scenario, backend) as plant:
         try:
             _initialize(plant, scenario, signals)
         except StepFailed as error:
             raise InputError("{}: {} does not initialize: {}".format(scenario.path, *error.args)) from None
-        recorder = Recorder(plant)
+        tape = Tape(plant, signals)
         # The inputs get their rows here too, so that the results need no second copy of a large table.
         inputs = [pin for pin, link in scenario.links.items() if pin in timed or link.source.owner in scenario.members]
-        columns = recorder.columns + inputs
+        columns = tape.columns + inputs
         record = Record(plant.backend, columns, np.zeros((len(columns), signals.clock.count)), plant.warnings)
         try:
-            _run(plant, signals, recorder, record, progress)
+            _run(plant, signals, tape, record, progress)
         except StepFailed as error:
             name, reason = error.args
             record.failure = (
@@ -56,7 +54,7 @@ def simulate(scenario: Scenario, signals: Signals, backend: str, progress: Progr
             if not instance.ours:
                 texts = list(dict.fromkeys(text for _, text in instance.messages))
                 record.warnings += [f"{instance.name}: {text}" for text in texts[:5]]
-    for row, pin in enumerate(inputs, len(recorder.columns)):
+    for row, pin in enumerate(inputs, len(tape.columns)):
         link = scenario.links[pin]
         record.table[row] = (
             signals.series[pin] if pin in timed else link.convert(record.table[columns.index(link.source)])
@@ -67,14 +65,14 @@ def simulate(scenario: Scenario, signals: Signals, backend: str, progress: Progr
 def _initialize(plant: Plant, scenario: Scenario, signals: Signals) -> None:
     """Pass the initial outputs along the connections, twice, so that each loop's readers get theirs too."""
     clock = signals.clock
-    plant.values[: len(signals.series)] = [float(series[0]) for series in signals.series.values()]
     for name, instance in plant.instances.items():
         member = scenario.members[name]
         inputs = {key: value for key, value in member.values.items() if key in member.of(Causality.INPUT)}
         instance.call(instance.slave.setupExperiment, startTime=clock.time_of_year)
         instance.set({key: value for key, value in member.values.items() if key not in inputs})
         instance.call(instance.slave.enterInitializationMode)
-        instance.set(inputs)
+        timed = {pin.variable: series[0] for pin, series in signals.series.items() if pin.owner == name}
+        instance.set(inputs | {k: v if group_of(member.variables[k]) == "Real" else round(v) for k, v in timed.items()})
     for instance in plant.instances.values():
         instance.call(instance.read)
     for _ in range(2):
@@ -88,64 +86,20 @@ def _initialize(plant: Plant, scenario: Scenario, signals: Signals) -> None:
         instance.call(instance.slave.exitInitializationMode)
 
 
-class Recorder:
-    """Has every FMU write its outputs straight into the rows of a chunk."""
-
-    def __init__(self, plant: Plant) -> None:
-        self.columns: list[Pin] = []
-        self.blocks: list[np.ndarray] = []
-        self.calls: list[list[tuple[Instance, Callable[..., int], tuple[object, ...]]]] = [[] for _ in range(CHUNK)]
-        for instance in plant.instances.values():
-            for group, names, references in instance.by_group(instance.outputs()):
-                self.columns += [Pin(instance.name, name) for name in names]
-                block = np.zeros((CHUNK, len(names)), ARRAYS[group])
-                self.blocks.append(block)
-                get, count = instance.function(f"fmi2Get{group}"), ctypes.c_size_t(len(names))
-                address, stride = block.ctypes.data, block.strides[0]
-                for row, calls in enumerate(self.calls):
-                    calls.append(
-                        (
-                            instance,
-                            get,
-                            (instance.handle, references, count, ctypes.c_void_p(address + row * stride)),
-                        )
-                    )
-
-    def take(self, row: int) -> None:
-        for instance, get, arguments in self.calls[row]:
-            if (status := get(*arguments)) > 1:
-                instance.fail(status)
-
-    def flush(self, record: Record, first: int) -> None:
-        chunk = np.hstack(self.blocks or [np.empty((CHUNK, 0))])[: record.steps - first]
-        record.table[: len(self.columns), first : record.steps] = chunk.T
-        if not np.isfinite(chunk).all():
-            row, column = np.argwhere(~np.isfinite(chunk))[0]
-            record.steps = first + int(row)
-            raise StepFailed(
-                self.columns[column].owner,
-                f"its output {self.columns[column].variable} is not a finite number",
-            )
-
-
-def _run(plant: Plant, signals: Signals, recorder: Recorder, record: Record, progress: Progress | None) -> None:
-    clock, values, timed = signals.clock, plant.values, slice(len(signals.series))
-    time, dt, start = ctypes.c_double(), ctypes.c_double(clock.step), clock.time_of_year
+def _run(plant: Plant, signals: Signals, tape: Tape, record: Record, progress: Progress | None) -> None:
+    clock = signals.clock
     for first in range(0, clock.count, CHUNK):
-        count = min(CHUNK, clock.count - first)
-        rows = np.reshape([series[first : first + count] for series in signals.series.values()], (-1, count))
         try:
-            for row, inputs in enumerate(rows.T.tolist()):
-                values[timed] = inputs
-                time.value = start + record.steps * clock.step
-                for stage in plant.stages:
-                    if stage.step(time, dt) is False:
-                        assert isinstance(stage, Loop)
-                        record.unconverged.append((record.steps, stage.misfit()))
-                recorder.take(row)
-                record.steps += 1
+            tape.play(first, record.unconverged)
         finally:
-            recorder.flush(record, first)
+            chunk = tape.outputs()
+            record.table[: len(tape.columns), first : first + len(chunk)] = chunk.T
+            record.steps = first + len(chunk)
+            if not np.isfinite(chunk).all():
+                row, column = np.argwhere(~np.isfinite(chunk))[0]
+                record.steps = first + int(row)
+                owner, name = tape.columns[column]
+                raise StepFailed(owner, f"its output {name} is not a finite number")
         if progress:
             progress(record.steps, clock.count)
     for instance in plant.instances.values():

@@ -19,14 +19,13 @@ from .instance import Instance
 from .loops import Loop, Tear
 from .scenario import Scenario
 from .schedule import Stage, schedule
-from .units import Conversion
 from .wiring import Pin
 
 
 @dataclass
 class Plant:
     backend: str
-    values: list[float]  # first the inputs that follow the clock, then the wired outputs, then the guesses
+    values: list[float]  # the wired outputs, then the guesses
     instances: dict[str, Instance] = field(default_factory=dict)  # in the order of stepping
     stages: list[Instance | Loop] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
@@ -52,10 +51,9 @@ def build_all(models: dict[str, Model], backend: str, warnings: list[str]) -> tu
 
 
 @contextmanager
-def assemble(scenario: Scenario, timed: list[Pin], backend: str) -> Iterator[Plant]:
-    """`timed` are the inputs that follow the clock, in the order in which the master will give them."""
+def assemble(scenario: Scenario, backend: str) -> Iterator[Plant]:
     members = scenario.members
-    plant = Plant("", [0.0] * len(timed))
+    plant = Plant("", [])
     plant.backend, archives = build_all(models_of(scenario), backend, plant.warnings)
 
     irreversible = [name for name, member in members.items() if member.file and not member.file.can_roll_back]
@@ -72,7 +70,7 @@ def assemble(scenario: Scenario, timed: list[Pin], backend: str) -> Iterator[Pla
             folder = unpack(file.path if file else archives[name], scratch / str(index))
             plant.instances[name] = Instance(name, folder, members[name].variables, plant.values)
             stack.callback(plant.instances[name].close)
-        _connect(plant, scenario, stages, timed)
+        _connect(plant, scenario, stages)
         yield plant
 
 
@@ -90,7 +88,7 @@ def unpack(fmu: Path | bytes, folder: Path) -> Path:
     return folder
 
 
-def _connect(plant: Plant, scenario: Scenario, stages: list[Stage], timed: list[Pin]) -> None:
+def _connect(plant: Plant, scenario: Scenario, stages: list[Stage]) -> None:
     def allot(start: float) -> int:
         plant.values.append(start)
         return len(plant.values) - 1
@@ -106,7 +104,7 @@ def _connect(plant: Plant, scenario: Scenario, stages: list[Stage], timed: list[
     for stage in stages:
         guesses = {pin: allot(0.0) for pin in stage.tears}
         for position, name in enumerate(stage.members):
-            inputs = {pin.variable: (slot, Conversion()) for slot, pin in enumerate(timed) if pin.owner == name}
+            inputs = {}
             for target, link in wired.items():
                 if target.owner == name:
                     early = link.source in guesses and link.source.owner in stage.members[position:]
@@ -128,4 +126,4 @@ def _tear(scenario: Scenario, pin: Pin, guess: int, result: int) -> Tear:
             reader = scenario.members[target.owner].variables[target.variable]
             least, most = sorted(link.convert.inverse()(limit) for limit in (reader.low, reader.high))
             low, high, switching = max(low, least), min(high, most), switching or reader.unit == "kg/s"
-    return Tear(str(pin), guess, result, low, high, variable.nominal, switching)
+    return Tear(str(pin), pin.owner, guess, result, low, high, variable.nominal, switching)

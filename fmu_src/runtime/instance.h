@@ -156,6 +156,7 @@ static Outcome run(Instance *instance, double dt) {
 
     const SolarfmuVariable *variable = MODEL.variables, *end = variable + MODEL.variable_count;
     for (; variable < end && variable->causality != SOLARFMU_PARAMETER; variable++) {
+        if (variable->causality != SOLARFMU_OUTPUT) continue;
         double value = read_number(state, variable);
         if (!isfinite(value)) return fail(instance, ARITHMETIC, "the output %s is not a finite number", variable->name);
         if (variable->kind == SOLARFMU_INTEGER && fabs(value) > INT32_MAX)

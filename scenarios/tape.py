@@ -1,0 +1,82 @@
+"""The calls of some hundred steps, laid out beforehand so that the master adds little to what the FMUs take."""
+
+import ctypes
+from itertools import starmap
+from operator import call, length_hint
+from typing import Any
+
+import numpy as np
+
+from .instance import ARRAYS, Instance
+from .loops import Loop
+from .plant import Plant
+from .signals import Signals
+from .wiring import Pin
+
+CHUNK = 256  # steps
+
+
+class Tape:
+    """An FMU takes the inputs that follow the clock straight from an array's row, and writes its outputs to one."""
+
+    def __init__(self, plant: Plant, signals: Signals) -> None:
+        self.clock, self.times = signals.clock, np.zeros(CHUNK)
+        self.start = signals.clock.time_of_year
+        self.owners: list[Instance | Loop] = []  # of each call in a step
+        self.tracks: list[list[tuple[Any, ...]]] = []  # for each of those, the call in every row
+        self.inputs: list[tuple[np.ndarray, list[np.ndarray]]] = []
+        self.blocks: list[np.ndarray] = []
+        self.columns: list[Pin] = []
+        self.done = 0  # steps of the last `play`
+
+        for name, instance in plant.instances.items():
+            timed = {pin.variable: series for pin, series in signals.series.items() if pin.owner == name}
+            for group, names, references in instance.by_group(list(timed)):
+                series = [timed[key] if group == "Real" else np.rint(timed[key]) for key in names]
+                self.inputs.append((self._add_block(instance, "Set", group, references), series))
+        times = [ctypes.c_double.from_buffer(self.times.data, row * self.times.itemsize) for row in range(CHUNK)]
+        dt = ctypes.c_double(self.clock.step)
+        for stage in plant.stages:
+            self.owners.append(stage)
+            if isinstance(stage, Instance) and not (stage.writers or stage.readers):
+                self.tracks.append([(stage.do_step, stage.handle, time, dt, 1) for time in times])
+            else:
+                self.tracks.append([(stage.step, time, dt) for time in times])
+        for name, instance in plant.instances.items():
+            for group, names, references in instance.by_group(instance.outputs()):
+                self.columns += [Pin(name, key) for key in names]
+                self.blocks.append(self._add_block(instance, "Get", group, references))
+        self.calls = [item for row in zip(*self.tracks, strict=True) for item in row]
+
+    def _add_block(self, instance: Instance, verb: str, group: str, references: Any) -> np.ndarray:
+        block, function = np.zeros((CHUNK, len(references)), ARRAYS[group]), instance.function(f"fmi2{verb}{group}")
+        count, address = ctypes.c_size_t(len(references)), block.ctypes.data
+        rows = (ctypes.c_void_p(address + row * block.strides[0]) for row in range(CHUNK))
+        self.owners.append(instance)
+        self.tracks.append([(function, instance.handle, references, count, row) for row in rows])
+        return block
+
+    def play(self, first: int, unconverged: list[tuple[int, str]]) -> None:
+        """Take the steps from `first` on, up to a chunk of them. Raises StepFailed."""
+        clock, width = self.clock, len(self.owners)
+        count = min(CHUNK, clock.count - first)
+        self.times[:] = self.start + np.arange(first, first + CHUNK) * clock.step
+        for block, series in self.inputs:
+            block[:count] = np.transpose([values[first : first + count] for values in series])
+        calls = iter(self.calls[: count * width])
+        try:
+            for outcome in filter(None, starmap(call, calls)):  # a status that is not OK, or a loop's worst signal
+                row, place = divmod(count * width - length_hint(calls) - 1, width)
+                if isinstance(owner := self.owners[place], Loop):
+                    unconverged.append((first + row, outcome))
+                elif outcome > 1:
+                    owner.fail(outcome)
+        except BaseException:
+            count = max(0, count * width - length_hint(calls) - 1) // width
+            raise
+        finally:
+            self.done = count
+
+    def outputs(self) -> np.ndarray:
+        """A row for each step that the last `play` finished."""
+        return np.hstack(self.blocks or [np.empty((CHUNK, 0))])[: self.done]
