@@ -59,10 +59,15 @@ class FlowPath(Port):
     heating: float = 0.0
     weight: float = 1.0  # the share of the step for which `sweep` adds to the outputs
     slack: float = scratch(0.0)  # K of error that a rough trial may leave
+    T_downstream: float = scratch(T_ROOM)  # where the fluid leaves the cell solved last
     piece: int = scratch(0)  # which stretch of the path `balance` is at, with PIECES to a cell
 
-    def guess(self) -> None:
-        """Set `T_fluid` and the surfaces from which `piece` starts. By default they are the last cell's."""
+    def guess(self, T_old: float) -> float:
+        """Set the `T_fluid` and surfaces from which `piece` starts, and return its likely outlet temperature.
+
+        By default they stay the last cell's. Without mass, the fluid's mean lies about halfway to the outlet.
+        """
+        return T_old if self.capacity > 0.0 else T_old + clamp(2.0 * (self.T_fluid - T_old), -50.0, 50.0)
 
     def linearize(self, flow: float) -> Line:
         """The gain per m2 or m, about `T_fluid` and the present surface temperatures."""
@@ -174,9 +179,7 @@ class FlowPath(Port):
         """Iterate a stretch of `cells` cells and its surfaces until they agree, and record the result."""
         size = cells * self.cell_size
         self.T_upstream = T_up
-        self.guess()
-        # Without mass, the fluid's mean lies about halfway to the outlet.
-        T_first = clamp(2.0 * self.T_fluid - T_up, T_up - 50.0, T_up + 50.0) if self.capacity == 0.0 else T_old
+        T_first = self.guess(T_old)
         cell = Cell(T_first, T_old, T_old, 0.0, 0.0)
         tolerance = max(self.tolerance, self.slack)
         relaxation = 1.0
@@ -210,6 +213,7 @@ class FlowPath(Port):
                 break
             last_change = change
 
+        self.T_downstream = cell.T_out
         self.iterations = max(self.iterations, count)
         self.T_lowest = min(self.T_lowest, cell.T_end)
         self.T_highest = max(self.T_highest, cell.T_end)

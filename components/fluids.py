@@ -57,17 +57,15 @@ class Medium(NamedTuple):
 
     def mean_c_p(self, T_from: float, T_to: float) -> float:
         """The change in enthalpy per kelvin between two temperatures."""
-        c_p = self.fit.c_p
         if abs(T_to - T_from) < 0.01:
-            return c_p.at(0.5 * (T_from + T_to))
-        return (c_p.integral(T_to) - c_p.integral(T_from)) / (T_to - T_from)
+            return self.fit.c_p.at(0.5 * (T_from + T_to))
+        return (self.fit.c_p.integral(T_to) - self.fit.c_p.integral(T_from)) / (T_to - T_from)
 
     def temperature(self, enthalpy: float, guess: float) -> float:
         """The inverse of `enthalpy`. As c_p varies little, Newton's method converges from any guess."""
-        c_p = self.fit.c_p
         T = guess
         for _ in range(50):
-            correction = (enthalpy - c_p.integral(T)) / c_p.at(T)
+            correction = (enthalpy - self.fit.c_p.integral(T)) / self.fit.c_p.at(T)
             T += correction
             if abs(correction) < 2e-4:  # which leaves an error of about 1e-11 K
                 break

@@ -54,9 +54,10 @@ class Network(NamedTuple):
 
 
 class Profile(NamedTuple):
-    """The temperatures across one piece of the tube, and where the fluid entered it."""
+    """The temperatures across one piece of the tube, and where the fluid entered and left it."""
 
     T_upstream: float
+    T_downstream: float
     T_fluid: float
     T_bore: float
     T_tube: float
@@ -64,7 +65,7 @@ class Profile(NamedTuple):
     T_glass: float
 
 
-UNSOLVED = Profile(0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+UNSOLVED = Profile(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
 REMEMBERED = 8 * PIECES
 
 
@@ -137,16 +138,19 @@ class ReceiverTube(FlowPath):
         for i in range(min(REMEMBERED, PIECES * self.cells)):
             self.solved[i] = UNSOLVED
 
-    def guess(self) -> None:
+    def guess(self, T_old: float) -> float:
         """A steady piece starts from the last trial's solution, moved to where its fluid now enters."""
         self.upstream_viscosity = self.loop.viscosity(self.T_upstream)
         if self.capacity > 0.0 or self.piece >= REMEMBERED or self.solved[self.piece].T_fluid == 0.0:
-            return
-        T_upstream, self.T_fluid, self.T_bore, self.T_tube, self.T_glass_bore, self.T_glass = self.solved[self.piece]
-        shift = clamp(self.T_upstream - T_upstream, -50.0, 50.0)
-        self.T_fluid += shift
-        self.T_bore += shift
-        self.T_tube += shift
+            return super().guess(T_old)
+        last = self.solved[self.piece]
+        shift = clamp(self.T_upstream - last.T_upstream, -50.0, 50.0)
+        self.T_fluid = last.T_fluid + shift
+        self.T_bore = last.T_bore + shift
+        self.T_tube = last.T_tube + shift
+        self.T_glass_bore = last.T_glass_bore
+        self.T_glass = last.T_glass
+        return last.T_downstream + shift
 
     def absorber_emittance(self, T: float) -> float:
         """The fit, held beyond 0 and 800 degC and kept within what is physical."""
@@ -264,7 +268,13 @@ class ReceiverTube(FlowPath):
     def record(self, share: float, flow: float) -> None:
         if flow > 0.0 and self.piece < REMEMBERED:
             self.solved[self.piece] = Profile(
-                self.T_upstream, self.T_fluid, self.T_bore, self.T_tube, self.T_glass_bore, self.T_glass
+                self.T_upstream,
+                self.T_downstream,
+                self.T_fluid,
+                self.T_bore,
+                self.T_tube,
+                self.T_glass_bore,
+                self.T_glass,
             )
         if self.slack > 0.0:
             return

@@ -22,6 +22,7 @@ from .variable import Tally
 LEAST_FLOW = 1e-4  # of m_dot: a set point that needs less than this closes the valve
 LEAST_RISE = 1.0  # K: the valve closes rather than pass fluid that gains less
 MAX_TRIALS = 100
+MAX_ROUGH_TRIALS = 8
 ROUGHEST = 10.0  # K that the first rough trial may leave in a surface
 CONTROL_STEP = 200.0  # s for which valve and focus hold while a loop with thermal mass warms or cools
 MAX_CONTROL_STEPS = 36
@@ -200,7 +201,7 @@ class TroughReceiver(ReceiverTube):
         only_sun = self.capacity == 0.0 and self.T_floor < self.T_in > self.T_a
         slope = -1.0
         if only_sun:
-            flow = self.estimate_flow(rise, least, most, dt)
+            flow = self.estimate_flow(T_target, rise, least, most, dt)
             slope = self.search.slope
         self.search.start(least, most, slope)
         while True:
@@ -227,15 +228,21 @@ class TroughReceiver(ReceiverTube):
         guess = self.search.next(flow, wanted)
         return guess if self.search.has_under or wanted <= 0.0 else max(guess, 0.25 * flow)
 
-    def estimate_flow(self, rise: float, least: float, most: float, dt: float) -> float:
-        """Start from the flow that would carry all the sunlight, and take a few rough trials."""
+    def estimate_flow(self, T_target: float, rise: float, least: float, most: float, dt: float) -> float:
+        """Start from the flow that would carry all the sunlight, and take trials that are as rough as they are far."""
         flow = clamp((self.sun_3 + self.sun_5) * self.size() / rise, least, most)
         self.search.start(least, most)
         self.slack = ROUGHEST
-        while least < flow and self.slack > 1e-3 * ROUGHEST:
+        if least < flow < 100.0 * least and self.minimum_flow == 0.0:  # so weak a sun seldom reaches the set point
+            self.attempt(0.0, dt)
+            flow = least if self.T_sensor < T_target - 2.0 * ROUGHEST else flow
+        while least < flow and self.slack > 1e-4 * ROUGHEST and self.search.rounds < MAX_ROUGH_TRIALS:
             self.attempt(flow, dt)
-            flow = self.next_flow(flow, self.Q_u / rise)
-            self.slack *= 0.03
+            wanted = self.Q_u / rise
+            if flow == most and wanted >= most:
+                break
+            flow = self.next_flow(flow, wanted)
+            self.slack = min(ROUGHEST, 0.1 * abs(self.T_out - T_target))
         self.slack = 0.0
         return flow
 

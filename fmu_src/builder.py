@@ -5,6 +5,7 @@ import os
 import zipfile
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import lru_cache
 from importlib.metadata import version
 from io import BytesIO
 from pathlib import Path
@@ -25,6 +26,11 @@ def cache_folder() -> Path:
     return Path(os.environ.get("SOLARFMU_CACHE") or user_cache_path("solarfmu", appauthor=False))
 
 
+@lru_cache(maxsize=16)
+def _is_sound(data: bytes) -> bool:
+    return zipfile.ZipFile(BytesIO(data)).testzip() is None
+
+
 def fmu_bytes(model: Model, backend: str, platforms: Sequence[str] = (), fmi: int = 2) -> bytes:
     """The FMU, from the cache if it is there.
 
@@ -37,8 +43,7 @@ def fmu_bytes(model: Model, backend: str, platforms: Sequence[str] = (), fmi: in
     key = hashlib.sha256(repr((model.digest, backend, fmi, tools, translation)).encode()).hexdigest()[:24]
     entry = cache_folder() / f"{model.name}-{backend}-{key}.fmu"
     with suppress(Exception):  # zipfile has many ways to say that a file is damaged
-        data = entry.read_bytes()
-        if zipfile.ZipFile(BytesIO(data)).testzip() is None:
+        if _is_sound(data := entry.read_bytes()):
             return data
 
     data = pack(python_files(model) if backend == "python" else native_files(model, platforms, fmi))

@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Mapping
+from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 
@@ -31,6 +32,11 @@ def has_zig() -> bool:
     return importlib.util.find_spec("ziglang") is not None
 
 
+@cache
+def _zig_version() -> str:
+    return version("ziglang")
+
+
 def host_compiler() -> list[str] | None:
     """The command in $CC, or the first usual one on the PATH."""
     if command := shlex.split(os.environ.get("CC", ""), posix=os.name != "nt"):
@@ -42,7 +48,7 @@ def identity() -> str:
     """What tells this machine's compilers from others, for the build cache."""
     command = host_compiler() or []
     changed = [Path(shutil.which(word) or word).stat().st_mtime for word in command[:1]]
-    return repr((HOST, command, changed, has_zig() and version("ziglang")))
+    return repr((HOST, command, changed, has_zig() and _zig_version()))
 
 
 def library(name: str, sources: Mapping[str, bytes], platform: str | None) -> bytes:

@@ -1,10 +1,12 @@
 """One running FMU, reached through fmpy with as little work in a step as can be."""
 
 import ctypes
+import io
 import logging
 import os
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import chdir
+from functools import lru_cache
 from operator import itemgetter
 from pathlib import Path
 from typing import Any
@@ -14,6 +16,7 @@ from fmpy import fmi2
 from fmpy.fmi1 import FMICallException, printLogMessage
 
 from ..components.variable import Causality, Variable
+from ..fmu_src.archive import pack
 from ..fmu_src.errors import InputError
 from .units import Conversion
 
@@ -37,6 +40,12 @@ def _hear(environment: int, name: bytes, status: int, category: bytes, message: 
             messages.append((status, (message or b"").decode(errors="replace")))
 
 
+@lru_cache(maxsize=16)
+def _description(xml: bytes) -> Any:
+    """A sweep loads the same few FMUs again and again."""
+    return fmpy.read_model_description(io.BytesIO(pack({"modelDescription.xml": xml})), validate=False)
+
+
 class StepFailed(Exception):
     """The component's name, and what went wrong."""
 
@@ -50,7 +59,7 @@ class Instance:
 
     def __init__(self, name: str, folder: Path, variables: Mapping[str, Variable], values: list[float]) -> None:
         self.name, self.variables, self.values = name, variables, values
-        description = fmpy.read_model_description(str(folder), validate=False)
+        description = _description((folder / "modelDescription.xml").read_bytes())
         self.references = {variable.name: variable.valueReference for variable in description.modelVariables}
         self.ours = (description.generationTool or "").startswith("solarfmu ")
         try:

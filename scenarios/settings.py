@@ -55,10 +55,13 @@ def _in_si(number: float, unit: str, variable: Variable, per_area: bool) -> floa
     if not unit:
         _, factor, offset = variable.display
         return (number - offset) / factor
+    scalable = per_area and variable.unit in ("kg/s", "m3", "W", "W/K")
+    if scalable and unit == f"{variable.unit}/m2":  # the usual case, which need not wait for pint to load
+        return PerArea(number)
     try:
         return float(to_variable(unit, variable)(number))
     except ValueError as error:
-        if not (per_area and variable.unit in ("kg/s", "m3", "W", "W/K")):
+        if not scalable:
             raise
         try:
             return PerArea(conversion(unit, f"{variable.unit}/m2")(number))

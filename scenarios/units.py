@@ -1,7 +1,7 @@
 """Units in scenarios and across connections, through pint."""
 
 import re
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 WATER = "kg/L"  # a litre of a draw counts as a kilogram
@@ -50,6 +50,7 @@ def _parse(unit: str) -> Any:
         raise ValueError(f"{unit!r} is not a known unit") from None
 
 
+@lru_cache(maxsize=256)
 def conversion(source: str, target: str, difference: bool = False, water: bool = False) -> Conversion:
     """Raises ValueError. With `difference`, temperatures have no offset; with `water`, litres are kilograms."""
     if source == target:

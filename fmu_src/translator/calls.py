@@ -3,6 +3,7 @@
 import ast
 import inspect
 import math
+import re
 from collections.abc import Callable
 from functools import reduce
 from types import FunctionType
@@ -10,7 +11,7 @@ from typing import Any
 
 from . import expressions
 from .scope import NOT_GLOBAL, Scope
-from .types import BOOL, FLOAT, INT, Array, Binding, Code, Function, Record, Type
+from .types import BOOL, FLOAT, INT, Array, Binding, Code, Function, Record, Type, declare
 
 _ONE_FLOAT = "sqrt exp expm1 log log1p log2 log10 sin cos tan asin acos atan sinh cosh tanh erf erfc radians degrees"
 # The C function, its number of arguments and its result.
@@ -114,6 +115,9 @@ def method(node: ast.expr, receiver: Code, name: str, scope: Scope, after: type 
 
 def _invoke(node: ast.expr, function: Function, target: FunctionType, first: list[Code], scope: Scope) -> Code:
     arguments = _arguments(node, target, function.parameters, first, scope)
+    if function.borrows:
+        has_address = re.fullmatch(r"(\(\*\w+\)|\w+)(\.\w+|->\w+|\[\w+\])*", arguments[0])
+        arguments[0] = f"&{arguments[0]}" if has_address else f"({declare(first[0].type, '[1]')}){{{arguments[0]}}}"
     scope.mutates |= function.mutates
     return Code(f"{function.name}({', '.join(arguments)})", function.result, mutates=function.mutates)
 

@@ -40,7 +40,7 @@ def expression(node: ast.expr, scope: Scope) -> Code:
             if name not in scope.assigned:
                 scope.refuse(node, f"{name} may have no value here", "assign it before the `if` or the loop")
             scope.read.add(name)
-            return Code(identifier(name), scope.types[name])
+            return Code(f"(*{identifier(name)})" if name == scope.borrowed else identifier(name), scope.types[name])
         case ast.Attribute():
             return _attribute(node, scope)
         case ast.Subscript():

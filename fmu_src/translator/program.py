@@ -162,6 +162,13 @@ class Program:
             scope.types[name] = receiver if receiver and not index else scope.annotated(hints.get(name), tree, name)
         parameters = dict(scope.types)
         scope.assigned = set(parameters)
+        # Copying a fluid's coefficients costs more than using them. Nothing can change the original meanwhile.
+        if (
+            receiver
+            and not any(map(by_pointer, parameters.values()))
+            and not _assigns(tree, first := next(iter(parameters)))
+        ):
+            scope.borrowed = first
         body = Body(scope, scope.annotated(hints.get("return"), tree, "the result"))
         if by_pointer(body.result):
             scope.refuse(tree, "a dataclass cannot be returned", "return a NamedTuple")
@@ -170,9 +177,15 @@ class Program:
             scope.refuse(tree, f"{tree.name} may end without a result", "end it with `return`")
 
         name = self._name(f"{owner.__name__}_{tree.name}" if owner else tree.name)
-        function = self._functions[target, receiver] = Function(name, parameters, body.result, scope.mutates)
+        function = self._functions[target, receiver] = Function(
+            name, parameters, body.result, scope.mutates, bool(scope.borrowed)
+        )
         self._function_text.append(_definition(function, scope, tree, lines))
         return function
+
+
+def _assigns(tree: ast.AST, name: str) -> bool:
+    return any(isinstance(n, ast.Name) and n.id == name and isinstance(n.ctx, ast.Store) for n in ast.walk(tree))
 
 
 def _holds(wide: Type, other: Type) -> bool:
@@ -183,6 +196,8 @@ def _holds(wide: Type, other: Type) -> bool:
 
 def _definition(function: Function, scope: Scope, tree: ast.FunctionDef, lines: list[str]) -> str:
     def variable(name: str) -> str:
+        if name == scope.borrowed:
+            return "const " + declare(scope.types[name], "*" + identifier(name))
         return declare(scope.types[name], "*" * by_pointer(scope.types[name]) + identifier(name))
 
     def zero(type_: Type) -> str:

@@ -26,6 +26,7 @@ class Scope:
     assigned: set[str] = field(default_factory=set)  # those that surely have a value at this point
     read: set[str] = field(default_factory=set)
     mutates: bool = False
+    borrowed: str = ""  # the parameter that is a pointer to a NamedTuple
 
     def refuse(self, node: ast.AST, problem: str, remedy: str) -> NoReturn:
         raise SubsetError(f"{self.function.__code__.co_filename}:{getattr(node, 'lineno', 0)}: {problem}; {remedy}")

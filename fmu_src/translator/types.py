@@ -99,3 +99,4 @@ class Function:
     parameters: dict[str, Type]
     result: Type
     mutates: bool
+    borrows: bool = False  # it is a NamedTuple's method, and takes a pointer to the tuple instead of a copy

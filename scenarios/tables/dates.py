@@ -39,6 +39,8 @@ class Stamps(NamedTuple):
 
 def looks_like_time(text: str) -> bool:
     """Whether a cell begins with a date in any spelling that is read."""
+    if len(text) < 5:
+        return False
     day = _split(text)[0]
     return _serial(day) is not None or _parts(day) is not None
 

@@ -116,9 +116,12 @@ def stamps_of(sheet: Sheet, rows: pd.Index, parts: Mapping[str, np.ndarray]) -> 
 
 def find_table(sheet: Sheet) -> Table | None:
     """The first header that is followed by rows with times."""
-    top = [sheet.cells(row) for row in range(min(len(sheet.lines), LONGEST_PREAMBLE))]
-    for first, cells in enumerate(top):
-        if not first or not _holds_data(cells) or (first + 1 < len(top) and not _holds_data(top[first + 1])):
+    top: list[list[str]] = []
+    for first in range(min(len(sheet.lines), LONGEST_PREAMBLE)):
+        top.append(cells := sheet.cells(first))
+        if not (
+            first and _holds_data(cells) and (first + 1 == len(sheet.lines) or _holds_data(sheet.cells(first + 1)))
+        ):
             continue
         # Loggers put a row of units, and one of how they sampled, under the names.
         above = [row for row in range(max(0, first - 3), first) if _filled(top[row]) > 1 and not _holds_data(top[row])]

@@ -1,6 +1,7 @@
 """Telling which column holds which quantity, and in what unit."""
 
 import re
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 
@@ -36,10 +37,13 @@ def recognise(
         if (key := match_name(name, names)) is None:
             raise InputError(f"{setting}: {name} is not known; {suggest(name, names)}")
         found[key] = find_column(source, columns, header)
-    free = [column for column in columns if column.position not in {taken.position for taken in found.values()}]
+    taken, called = {column.position for column in found.values()}, defaultdict(list)
+    for column in columns:
+        for name, match in _names_of(column).items() if column.position not in taken else []:
+            called[name].append(match)
     for key, usual in names.items():
         for name in usual.split() if key not in found else []:
-            matches = [match for column in free if (match := _called(column, name))]
+            matches = called[name]
             if len(matches) > 1:
                 raise InputError(
                     f"{source}: {' and '.join(match.header for match in matches)} may each be {key}; "
@@ -59,18 +63,16 @@ def no_column(source: str, key: str, what: str, columns: Sequence[Column], setti
     )
 
 
-def _called(column: Column, name: str) -> Column | None:
-    """The column, if it has that name with at most a unit after it, as in `GHI_W_m2` or `G(h)`."""
-    if letters(column.header) == name:
-        return column if column.name == column.header else column._replace(unit="")
-    for text in (column.name, column.header):
+def _names_of(column: Column) -> dict[str, Column]:
+    """Each name that the header may be, with the unit that then follows it, as in `GHI_W_m2` or `G(h)`."""
+    names = {}
+    for text in dict.fromkeys((column.header, column.name)):
         whole = MEAN.sub("", letters(text))
-        if whole == name and text is column.name:
-            return column
-        ends = [letters(text[: found.start()]) for found in re.finditer(r"[\W_]+", text)]
-        if name in ends and (unit := whole.removeprefix(name).removeprefix("in")) in SPELT_UNITS:
-            return column._replace(unit=unit)
-    return None
+        for name in (letters(text[: found.start()]) for found in re.finditer(r"[\W_]+", text)):
+            if (unit := whole.removeprefix(name).removeprefix("in")) in SPELT_UNITS:
+                names[name] = column._replace(unit=unit)
+    names[MEAN.sub("", letters(column.name))] = column
+    return names | {letters(column.header): column if column.name == column.header else column._replace(unit="")}
 
 
 def without_codes(values: np.ndarray) -> np.ndarray:

@@ -70,7 +70,7 @@ class Weather:
     def sun(self) -> Sun:
         """Where the sun stands. In an interval of sunrise or sunset, it is in the middle of the lit part."""
         assert self.site
-        site, starts = self.site, pd.DatetimeIndex(self.table.index)
+        site, starts = self.site, pd.DatetimeIndex(self.table.index).tz_convert(None)  # pvlib takes these as UTC
 
         def position(rows: Any, delay: Any) -> tuple[np.ndarray, np.ndarray]:
             times = starts[rows] + pd.to_timedelta(delay, unit="s")
@@ -82,7 +82,7 @@ class Weather:
         zenith, azimuth = position(slice(None), self.sun_delay)
         if self.sun_delay == 0.5 * self.interval:
             low = np.flatnonzero(np.abs(zenith - 90.0) < 7.6 * self.interval / 3600.0)
-            first, last = 90.0 - position(low, 0.0)[0], 90.0 - position(low, self.interval)[0]
+            first, last = np.split(90.0 - position(np.tile(low, 2), np.repeat([0.0, self.interval], len(low)))[0], 2)
             crossing = first * last < 0.0
             rows, first, last = low[crossing], first[crossing], last[crossing]
             horizon = first / (first - last)

@@ -1,0 +1,133 @@
+"""Prints a Markdown table of medians, ratios and targets. Name groups to run only those, as in `years steps`."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+from statistics import median
+from typing import NamedTuple
+
+import pandas as pd
+
+import solarfmu
+from solarfmu.components.trough import Control
+
+from . import peers
+from .steps import step_time, sunny_hours
+
+Work = Callable[[], object]
+GRID = {"collector.area": "1:4.8:0.2", "tank.volume": "150:600:50 L"}  # 200 designs
+
+
+class Row(NamedTuple):
+    work: str
+    ours: str
+    peer: str
+    ratio: str
+    target: str
+    met: bool | None
+
+
+def seconds(work: Work) -> float:
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
+def beside(name: str, ours: Work, peer: Work, most: float, turns: int, ours_count: int = 1, peer_count: int = 1) -> Row:
+    """The two take turns, so that a busy machine slows both. Each does its work `count` times in a turn."""
+    pairs = [(seconds(ours) / ours_count, median(seconds(peer) for _ in range(peer_count))) for _ in range(turns + 1)][
+        1:
+    ]  # the first turn builds the FMUs
+    mine, theirs, ratio = (median(values) for values in zip(*((a, b, a / b) for a, b in pairs), strict=True))
+    return Row(name, f"{mine:.3g} s", f"{theirs:.3g} s", f"{ratio:.3g}", f"{most:g}", ratio <= most)
+
+
+def years() -> Iterator[Row]:
+    run, swh = solarfmu.run, peers.water_heater
+    yield beside("`water-heater`, native, against `Swh`", partial(run, "water-heater"), swh, 1.0, 15)
+    sweep = partial(solarfmu.sweep, "water-heater", GRID, jobs=1)
+    yield beside("a design of 200 in a sweep of it, on one core", sweep, swh, 0.5, 3, 200, 15)
+    yield beside("`domestic`, native", partial(run, "domestic"), swh, 8.0, 7, 1, 3)
+    yield beside("`domestic`, Python FMUs", partial(run, "domestic", backend="python"), swh, 60.0, 3, 1, 15)
+
+
+def troughs() -> Iterator[Row]:
+    def thrice() -> None:
+        for _ in range(3):
+            solarfmu.run("trough")
+
+    yield beside("`trough`, native, against `TroughPhysicalIph`", thrice, peers.trough, 0.05, 3, 3)
+
+
+def steps() -> Iterator[Row]:
+    for name, example, member, most in (
+        ("flat plate", "domestic", "collector", 5.0),
+        ("tank", "domestic", "tank", 0.5),
+        ("trough, for each segment", "trough", "collector", 3.0),
+    ):
+        component, values, inputs = sunny_hours(example, member)
+        values |= {"control": Control.GIVEN_FLOW} if example == "trough" else {}
+        parts = 1e-6 * (component().segments if example == "trough" else 1)  # type: ignore[attr-defined]
+        full = step_time(component, values, inputs.assign(m_dot=inputs["m_dot"].max())) / parts
+        yield Row(
+            f"a step from C at the pump's full flow: {name}", f"{full:.2g} us", "", "", f"{most:g} us", full <= most
+        )
+        yield Row(
+            "the same at the year's own flows",
+            f"{step_time(component, values, inputs) / parts:.2g} us",
+            "",
+            "",
+            "",
+            None,
+        )
+
+
+def lengths() -> Iterator[Row]:
+    for example in ("water-heater", "domestic"):
+        script = f"import solarfmu; solarfmu.run('{example}', step=60)"
+        process = subprocess.Popen([sys.executable, "-c", script])
+        peak = os.wait4(process.pid, 0)[2].ru_maxrss * (1e-6 if sys.platform == "darwin" else 1.024e-3)
+        yield Row(f"`{example}` by the minute: peak memory", f"{peak:.0f} MB", "", "", "500 MB", peak <= 500.0)
+    by_minute, by_ten = (partial(solarfmu.run, "water-heater", step=step) for step in (60, 600))
+    yield beside("`water-heater` by the minute, against 10 minutes", by_minute, by_ten, 10.0, 3)
+    with tempfile.TemporaryDirectory() as scratch:
+        table = solarfmu.read_weather(peers.WEATHER).table
+        for count in (1, 10):
+            times = pd.date_range("2001", f"{2001 + count}", freq="h", inclusive="left", name="time")
+            rows = 24 * (times.day_of_year.to_numpy().clip(max=365) - 1) + times.hour
+            table.iloc[rows].set_axis(times).rename(columns={"T_a": "T_a [K]"}).round(2).to_csv(
+                Path(scratch, f"{count}.csv")
+            )
+        site = {"weather.latitude": 36.1, "weather.longitude": -79.95, "weather.utc_offset": -5}
+        ten, one = (
+            partial(solarfmu.run, "water-heater", weather=Path(scratch, f"{n}.csv"), settings=site) for n in (10, 1)
+        )
+        yield beside("ten years from a table, against one", ten, one, 11.0, 5, 1, 3)
+
+
+def commands() -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as scratch:
+        for words, most in (("--help", 0.3), ("run domestic", 4.0)):
+            command = [sys.executable, "-m", "solarfmu", *words.split()]
+            work = partial(subprocess.run, command, cwd=scratch, stdout=subprocess.DEVNULL, check=True)
+            took = median(seconds(work) for _ in range(7))
+            yield Row(f"`solarfmu {words}`", f"{took:.2g} s", "", "", f"{most:g} s", took <= most)
+
+
+def main() -> None:
+    groups = {group.__name__: group for group in (lengths, years, troughs, steps, commands)}
+    if unknown := set(sys.argv[1:]) - set(groups):
+        sys.exit(f"{', '.join(unknown)}: choose from {', '.join(groups)}")
+    print("| Work | solarfmu | Beside it | Ratio | Target |\n|---|---|---|---|---|")
+    for name in sys.argv[1:] or groups:
+        for row in groups[name]():
+            print(f"| {' | '.join(row[:5])}{', **missed**' * (row.met is False)} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()
