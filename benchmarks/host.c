@@ -61,7 +61,7 @@ int main(int count, char **arguments) {
         times[repeat] = (now() - start) / (double)rows;
     }
     qsort(times, REPEATS, sizeof *times, ascending);
-    printf("%g\n", times[getenv("QUICKEST") ? 0 : REPEATS / 2]);
+    printf("%g\n", times[REPEATS / 2]);
     free(table);
     return 0;
 }

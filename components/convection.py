@@ -49,7 +49,10 @@ def gap_coefficient(T_lower: float, T_upper: float, gap: float, tilt: float) -> 
     nusselt = 1.0
     if T_lower > T_upper:
         Ra = rayleigh(air, T_lower, T_upper, gap)
-        nusselt = max(buchberg(Ra * cos(tilt)), elsherbiny(Ra * sin(tilt)))
+        nusselt = buchberg(Ra * cos(tilt))
+        upright = Ra * sin(tilt)
+        if nusselt * nusselt * nusselt < 1.0 + 3e-4 * upright:  # the cube of ElSherbiny's is never more
+            nusselt = max(nusselt, elsherbiny(upright))
     return nusselt * air.conductivity / gap
 
 

@@ -32,7 +32,7 @@ class FixedPoint:
 
     def start(self, low: float, high: float, slope: float = -1.0) -> None:
         """`slope` is what a like search found. At -1, the second try is what the loop made of the first."""
-        self.slope = slope if -4.0 < slope < -0.01 else -1.0
+        self.slope = slope
         self.low = low
         self.high = high
         self.rounds = 0
@@ -44,6 +44,10 @@ class FixedPoint:
         closed = self.has_under and self.has_over and abs(self.over - self.under) <= 1e-14 * abs(self.over)
         return closed or self.rounds >= MAX_ROUNDS
 
+    def estimate(self, x: float, returned: float) -> float:
+        """The solution, as one try and the last slope give it."""
+        return x - (returned - x) / self.slope if -4.0 < self.slope < -0.01 and self.slope != -1.0 else returned
+
     def next(self, x: float, returned: float) -> float:
         r = returned - x
         if r > 0.0:
@@ -54,7 +58,7 @@ class FixedPoint:
             self.has_over = True
 
         # What a loop makes of the lower limit, such as a pump at rest, says nothing of its slope above it.
-        guess = returned if self.rounds > 0 or self.slope == -1.0 else x - r / self.slope
+        guess = returned if self.rounds > 0 else self.estimate(x, returned)
         if self.rounds > 0 and x != self.x_last and self.low not in (x, self.x_last):
             self.slope = (r - self.r_last) / (x - self.x_last)
             guess = x - r / self.slope if self.slope < 0.0 else x + r * min(4.0**self.rounds, 1e9)
@@ -71,3 +75,20 @@ class FixedPoint:
         if (guess - self.under) * (guess - self.over) < 0.0 and not stalled:
             return guess
         return self.under + (0.2 if self.under == self.low else 0.5) * (self.over - self.under)
+
+
+@dataclass
+class Trend:
+    """Where a loop's temperature will settle at the next flow that is tried, from where it did at the last two."""
+
+    flow: float = 0.0
+    T: float = 0.0
+
+    def predict(self, flow: float, T: float, next_flow: float) -> float:
+        """Set `flow` to 0 to begin. A pump at rest says nothing of one that runs."""
+        onwards = 0.0
+        if min(self.flow, flow, next_flow) > 0.0 and flow != self.flow:
+            onwards = (T - self.T) * clamp((next_flow - flow) / (flow - self.flow), -1.0, 1.0)
+        self.flow = flow
+        self.T = T
+        return T + onwards

@@ -180,6 +180,10 @@ class FlatPlateCollector(PanelArray):
         covers = self.glazing.settle(self.T_plate, damping)
         return max(misfit, covers)
 
+    def shift(self, rise: float) -> None:
+        self.T_fluid += rise
+        self.T_plate += rise
+
     def tube_flow(self, flow: float) -> float:
         """The flow in one of a panel's parallel tubes."""
         return flow * self.length * self.tube_spacing / self.area

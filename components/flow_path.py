@@ -1,6 +1,7 @@
 """What all collectors share: marching the fluid along its path, with or without thermal mass."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 from .cell import Cell, Line, solve_cell
 from .declaration import array, input_, output, parameter, scratch
@@ -14,8 +15,8 @@ MAX_ITERATIONS = 4000  # a dozen are usual
 FIRST_SUBSTEP = 30.0  # s at most; each further substep is twice as long as the one before
 TYPICAL_LOSS = 5.0  # W/K per m2 or m, to judge whether a flow is low
 LOW_FLOW_NTU = 0.25
+LARGEST_SHIFT = 50.0  # K by which a first guess is moved
 PIECES = 6  # into which low flow may cut a cell
-SURFACE_TOLERANCE = 1e-5  # K: a surface that is this near moves the fluid far less
 
 
 @dataclass
@@ -25,6 +26,8 @@ class FlowPath(Port):
     A subclass calls `lay_out`, and describes one m2 or one m of itself through `linearize`, `settle`,
     `clear` and `record`.
     """
+
+    surface_tolerance: ClassVar[float] = 1e-4  # K: a surface that is this near moves the fluid far less
 
     v_wind: float = input_(1.0, "m/s", "Wind speed", 0.0, 100.0)
     theta: float = input_(0.0, "rad", "Incidence angle of the beam; 90 degrees or more shuts it out", 0.0, 3.15)
@@ -62,12 +65,21 @@ class FlowPath(Port):
     T_downstream: float = scratch(T_ROOM)  # where the fluid leaves the cell solved last
     piece: int = scratch(0)  # which stretch of the path `balance` is at, with PIECES to a cell
 
-    def guess(self, T_old: float) -> float:
-        """Set the `T_fluid` and surfaces from which `piece` starts, and return its likely outlet temperature.
+    def guess(self, T_up: float, flow: float) -> float:
+        """Set the temperatures from which a steady `piece` starts, and return its likely outlet temperature.
 
-        By default they stay the last cell's. Without mass, the fluid's mean lies about halfway to the outlet.
+        By default they are the last piece's, moved to this inlet. The fluid's mean lies about halfway to the outlet.
         """
-        return T_old if self.capacity > 0.0 else T_old + clamp(2.0 * (self.T_fluid - T_old), -50.0, 50.0)
+        self.shift(clamp(T_up - self.T_upstream, -LARGEST_SHIFT, LARGEST_SHIFT))
+        return T_up + clamp(2.0 * (self.T_fluid - T_up), -LARGEST_SHIFT, LARGEST_SHIFT)
+
+    def shift(self, rise: float) -> None:
+        """Warm the fluid, and the surfaces that follow it closely."""
+        self.T_fluid += rise
+
+    def enter(self, T_up: float) -> None:
+        """Note where the fluid enters the next piece."""
+        self.T_upstream = T_up
 
     def linearize(self, flow: float) -> Line:
         """The gain per m2 or m, about `T_fluid` and the present surface temperatures."""
@@ -178,8 +190,8 @@ class FlowPath(Port):
     def balance(self, cells: float, T_up: float, flow: float, T_old: float, dt: float, time_share: float) -> Cell:
         """Iterate a stretch of `cells` cells and its surfaces until they agree, and record the result."""
         size = cells * self.cell_size
-        self.T_upstream = T_up
-        T_first = self.guess(T_old)
+        T_first = self.guess(T_up, flow) if self.capacity == 0.0 and flow > 0.0 else T_old
+        self.enter(T_up)
         cell = Cell(T_first, T_old, T_old, 0.0, 0.0)
         tolerance = max(self.tolerance, self.slack)
         relaxation = 1.0
@@ -209,7 +221,7 @@ class FlowPath(Port):
             fluid = max(abs(move), abs(cell.T_out - T_out)) if flow > 0.0 else abs(move)
             change = max(misfit, fluid)
             error = 2.0 * fluid * change / last_change if 2.0 * change < last_change else fluid
-            if not (error > tolerance or misfit > max(tolerance, SURFACE_TOLERANCE)):
+            if not (error > tolerance or misfit > max(tolerance, self.surface_tolerance)):
                 break
             last_change = change
 

@@ -6,13 +6,13 @@ glass's, 6 air, 7 sky.
 
 from dataclasses import dataclass
 from math import log, pi, sqrt
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 from .annulus import Annulus, gas_conductance, radiation_factor
 from .cell import Line
 from .convection import LAMINAR_NUSSELT, cross_wind, cylinder_coefficient, evans_stefany, gnielinski, pressure_gradient
 from .declaration import celsius, output, parameter, scratch
-from .flow_path import PIECES, FlowPath
+from .flow_path import LARGEST_SHIFT, PIECES, FlowPath
 from .numerics import STEFAN_BOLTZMANN, clamp, fourth, smoothstep
 from .port import T_ROOM
 from .variable import ZERO_CELSIUS
@@ -54,10 +54,11 @@ class Network(NamedTuple):
 
 
 class Profile(NamedTuple):
-    """The temperatures across one piece of the tube, and where the fluid entered and left it."""
+    """The temperatures across one piece of the tube, at one flow."""
 
+    flow: float
     T_upstream: float
-    T_downstream: float
+    rise: float
     T_fluid: float
     T_bore: float
     T_tube: float
@@ -65,13 +66,15 @@ class Profile(NamedTuple):
     T_glass: float
 
 
-UNSOLVED = Profile(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+UNSOLVED = Profile(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
 REMEMBERED = 8 * PIECES
 
 
 @dataclass
 class ReceiverTube(FlowPath):
     """One metre of absorber tube in its envelope."""
+
+    surface_tolerance: ClassVar[float] = 1e-5  # its losses are those of the surfaces before their last move
 
     T_1: float = output("K", "Mean temperature of the fluid")
     T_2: float = output("K", "Mean temperature of the absorber's inner surface")
@@ -138,19 +141,28 @@ class ReceiverTube(FlowPath):
         for i in range(min(REMEMBERED, PIECES * self.cells)):
             self.solved[i] = UNSOLVED
 
-    def guess(self, T_old: float) -> float:
-        """A steady piece starts from the last trial's solution, moved to where its fluid now enters."""
-        self.upstream_viscosity = self.loop.viscosity(self.T_upstream)
-        if self.capacity > 0.0 or self.piece >= REMEMBERED or self.solved[self.piece].T_fluid == 0.0:
-            return super().guess(T_old)
+    def guess(self, T_up: float, flow: float) -> float:
+        """A piece that an earlier trial solved starts from there, with its rise scaled to the new flow.
+
+        The pieces of a cut cell shrink with the flow, so their rise stays.
+        """
+        if self.piece >= REMEMBERED or self.solved[self.piece].flow == 0.0:
+            return super().guess(T_up, flow)
         last = self.solved[self.piece]
-        shift = clamp(self.T_upstream - last.T_upstream, -50.0, 50.0)
-        self.T_fluid = last.T_fluid + shift
-        self.T_bore = last.T_bore + shift
-        self.T_tube = last.T_tube + shift
-        self.T_glass_bore = last.T_glass_bore
-        self.T_glass = last.T_glass
-        return last.T_downstream + shift
+        _, _, _, self.T_fluid, self.T_bore, self.T_tube, self.T_glass_bore, self.T_glass = last
+        whole = self.piece % PIECES == 0 and self.solved[self.piece + 1].flow != last.flow
+        rise = last.rise * clamp(last.flow / flow, 0.5, 2.0) if whole else last.rise
+        self.shift(clamp(T_up - last.T_upstream + 0.5 * (rise - last.rise), -LARGEST_SHIFT, LARGEST_SHIFT))
+        return T_up + clamp(rise, -4.0 * LARGEST_SHIFT, 4.0 * LARGEST_SHIFT)
+
+    def shift(self, rise: float) -> None:
+        self.T_fluid += rise
+        self.T_bore += rise
+        self.T_tube += rise
+
+    def enter(self, T_up: float) -> None:
+        self.T_upstream = T_up
+        self.upstream_viscosity = self.loop.viscosity(T_up)
 
     def absorber_emittance(self, T: float) -> float:
         """The fit, held beyond 0 and 800 degC and kept within what is physical."""
@@ -267,14 +279,9 @@ class ReceiverTube(FlowPath):
 
     def record(self, share: float, flow: float) -> None:
         if flow > 0.0 and self.piece < REMEMBERED:
+            rise = self.T_downstream - self.T_upstream
             self.solved[self.piece] = Profile(
-                self.T_upstream,
-                self.T_downstream,
-                self.T_fluid,
-                self.T_bore,
-                self.T_tube,
-                self.T_glass_bore,
-                self.T_glass,
+                flow, self.T_upstream, rise, self.T_fluid, self.T_bore, self.T_tube, self.T_glass_bore, self.T_glass
             )
         if self.slack > 0.0:
             return

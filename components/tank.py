@@ -222,7 +222,7 @@ class MixedTank(Port):
         slowing = (here.net() - there.net()) / net  # 1 or more if the tank settles before T_next
 
         share = most
-        if slowing < 1.0:
+        if slowing < 1.0 and speed * most > 1.0 + 0.5 * min(slowing, 0.0):  # or else it cannot get there
             distance = -log1p(-slowing) / slowing if slowing != 0.0 else 1.0
             if distance < speed * most:
                 share = distance / speed

@@ -23,6 +23,7 @@ LEAST_FLOW = 1e-4  # of m_dot: a set point that needs less than this closes the 
 LEAST_RISE = 1.0  # K: the valve closes rather than pass fluid that gains less
 MAX_TRIALS = 100
 MAX_ROUGH_TRIALS = 8
+TRIM = 20.0  # per K of tolerance: the share by which the last flow may change without a trial, as the heat stays
 ROUGHEST = 10.0  # K that the first rough trial may leave in a surface
 CONTROL_STEP = 200.0  # s for which valve and focus hold while a loop with thermal mass warms or cools
 MAX_CONTROL_STEPS = 36
@@ -211,7 +212,12 @@ class TroughReceiver(ReceiverTube):
                     return
             self.attempt(flow, dt)
             wanted = self.Q_u / rise
-            if abs(self.T_out - T_target) < 10.0 * self.tolerance or (flow == most and wanted >= most):
+            miss = abs(self.T_out - T_target)
+            if miss < 10.0 * self.tolerance or (flow == most and wanted >= most):
+                return
+            if only_sun and miss < TRIM * self.tolerance * (T_target - self.T_in) and least <= wanted <= most:
+                self.m_dot_out = wanted
+                self.T_out = self.T_sensor = T_target
                 return
             if flow == least and wanted < least:
                 if least > self.minimum_flow:

@@ -7,7 +7,7 @@ from typing import ClassVar
 from .controller import DifferentialController
 from .declaration import Component, Mount, array, celsius, input_, output, parameter, part, scratch
 from .exchanger import Exchanger
-from .fixed_point import ROUGH, FixedPoint
+from .fixed_point import ROUGH, FixedPoint, Trend
 from .flow_path import MAX_CELLS
 from .fluids import Fluid
 from .numerics import clamp
@@ -86,6 +86,7 @@ class SolarWaterHeater(Component):
     saved_T_tank: float = 0.0
     saved_enthalpy: float = 0.0
     saved_heater_on: bool = False
+    trend: Trend = scratch(Trend())
     drift: float = scratch(0.0)  # K by which the inlet rose in the last inner step
 
     def aperture(self) -> float:
@@ -152,8 +153,9 @@ class SolarWaterHeater(Component):
         self.save()
         flow = self.controller.m_dot
         running = flow > 0.0
-        T_before = self.cold_pipe.T_out
+        T_before = self.cold_pipe.T_out if running else self.tank.T_tank
         T_in = clamp(T_before + self.drift, T_LOWEST, T_HIGHEST)
+        self.trend.flow = 0.0
         self.flow_search.start(0.0, self.controller.flow)
         while True:
             wanted = self.circulate(flow, T_in, dt)
@@ -162,8 +164,15 @@ class SolarWaterHeater(Component):
             if self.flow_search.exhausted():
                 self.report(Status.NO_CONVERGENCE)
                 break
+            tried = flow
             flow = self.flow_search.next(flow, wanted)
-            T_in = self.cold_pipe.T_out
+            T_in = (
+                self.inlet_search.estimate(self.collector.T_in, self.cold_pipe.T_out)
+                if tried > 0.0
+                else self.tank.T_tank
+            )
+            T_in = self.trend.predict(tried, T_in, flow)
+            T_in = clamp(T_in, T_LOWEST, T_HIGHEST)
         self.drift = self.cold_pipe.T_out - T_before if running and flow > 0.0 else 0.0
         self.tank.serve()
         self.controller.step(dt)
@@ -206,11 +215,12 @@ class SolarWaterHeater(Component):
         self.saved_heater_on = self.tank.heater_on
 
     def restore(self) -> None:
-        for i in range(self.collector.units * self.collector.cells):
+        """Cells without mass have no state."""
+        for i in range(self.collector.units * self.collector.cells if self.collector.capacity > 0.0 else 0):
             self.collector.T_cell[i] = self.saved_collector[i]
-        for i in range(self.hot_pipe.cells):
+        for i in range(self.hot_pipe.cells if self.hot_pipe.thermal_mass else 0):
             self.hot_pipe.T_cell[i] = self.saved_hot_pipe[i]
-        for i in range(self.cold_pipe.cells):
+        for i in range(self.cold_pipe.cells if self.cold_pipe.thermal_mass else 0):
             self.cold_pipe.T_cell[i] = self.saved_cold_pipe[i]
         self.tank.T_tank = self.saved_T_tank
         self.tank.enthalpy = self.saved_enthalpy

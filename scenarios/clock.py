@@ -34,6 +34,13 @@ class Clock:
     def times(self) -> pd.DatetimeIndex:
         return pd.date_range(self.start, periods=self.count, freq=pd.Timedelta(seconds=self.step), name="time")
 
+    def months(self, steps: int) -> tuple[np.ndarray, np.ndarray]:
+        """The months in which the first `steps` steps start, and the first step of each."""
+        start, step = self.start.tz_localize(None).to_datetime64(), pd.Timedelta(seconds=self.step).to_timedelta64()
+        last = (start + (steps - 1) * step).astype("datetime64[M]")
+        months = np.arange(start.astype("datetime64[M]"), last + np.timedelta64(1, "M"))[:steps]
+        return months, np.maximum(0, -np.floor_divide(start - months, step))
+
 
 def make_clock(section: Section, weather: Weather, warnings: list[str]) -> Clock:
     """From the [simulation] table. Without keys the run has the weather's own span and interval."""

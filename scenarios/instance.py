@@ -25,6 +25,7 @@ ARRAYS: dict[str, Any] = {"Real": ctypes.c_double, "Integer": ctypes.c_int, "Boo
 # A Python FMU repeats its failures on this logger. The master has them from the FMI logger already.
 logging.getLogger("solarfmu.fmu").addHandler(logging.NullHandler())
 
+TRUE = ctypes.c_int(1)
 MAX_WARNINGS = 100  # that are kept of one instance; as many errors fit after them
 _LISTENERS: dict[int, list[tuple[int, str]]] = {}
 
@@ -74,6 +75,9 @@ class Instance:
             raise InputError(f"{name}: its FMU does not load here ({error})") from None
         self.messages: list[tuple[int, str]] = []
         self.python = (folder / "resources" / "slavemodule.txt").exists()
+        # Our steps are so short that letting go of Python's lock for each would be felt. A foreign one may be long.
+        dll = self.slave.dll
+        self.library = ctypes.PyDLL(dll._name, handle=dll._handle) if self.ours and not self.python else dll
         self.state = fmi2.fmi2FMUstate()
         self.state_pointer = ctypes.byref(self.state)
         self.saved = self.moved = False  # whether it has a saved state, and has stepped since
@@ -154,7 +158,7 @@ class Instance:
 
     def function(self, name: str) -> Any:
         """An FMI function without ctypes' conversion of each argument, which costs more than most steps."""
-        return self.slave.dll[name]
+        return self.library[name]
 
     def connect(self, inputs: Mapping[str, tuple[int, Conversion]], outputs: Mapping[str, int]) -> None:
         """Give the places in `values` of the inputs, and of the outputs that others read, which lie in a row."""
@@ -162,10 +166,11 @@ class Instance:
         for group, names, references in self.by_group(list(inputs)):
             slots = [inputs[name][0] for name in names]
             conversions = [inputs[name][1] for name in names]
-            if group != "Real" or len(slots) == 1 or any(convert != Conversion() for convert in conversions):
+            pick: Callable[[list[float]], Any]
+            if group != "Real" or any(convert != Conversion() for convert in conversions):
                 pick = _converting(slots, conversions, float if group == "Real" else round)
             else:
-                pick = itemgetter(*slots)
+                pick = itemgetter(*slots) if len(slots) > 1 else itemgetter(slice(slots[0], slots[0] + 1))
             buffer = (ARRAYS[group] * len(names))()
             self.writers.append(
                 (self.function(f"fmi2Set{group}"), references, ctypes.c_size_t(len(names)), buffer, pick)
@@ -199,7 +204,7 @@ class Instance:
             self.fail(status)
         self.moved = self.saved
         self.write()
-        if (status := self.do_step(self.handle, time, dt, 1)) > 1:
+        if (status := self.do_step(self.handle, time, dt, TRUE)) > 1:
             self.fail(status)
         self.read()
 

@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from ..components.fixed_point import MAX_ROUNDS, ROUGH, FixedPoint
+from ..components.fixed_point import MAX_ROUNDS, ROUGH, FixedPoint, Trend
 from ..components.numerics import clamp
 from ..components.variable import NOMINALS
 from .instance import Instance
@@ -43,24 +43,22 @@ class Loop:
         self.rounds = 0
         self.time = self.dt = c_double()
         self.rough = True  # whether temperatures may stay rough while a flow is far from its solution
-        self.at_rest = False  # whether no guess mattered in the last step, as when the pump stands
         self.switches = [tear for tear in tears if tear.switching]
         smooth = [tear for tear in tears if not tear.switching]
+        self.inner = smooth[0] if len(smooth) == 1 else None
+        self.source = next((one for one in instances if self.inner and one.name == self.inner.owner), None)
         self.solve: Callable[[], bool] = self._round
         if smooth:
-            self.solve = (
-                partial(self._search, smooth[0], self._round) if len(smooth) == 1 else partial(self._mix, smooth)
-            )
+            self.solve = partial(self._settle, self.inner) if self.inner else partial(self._mix, smooth)
         for tear in self.switches:
-            self.solve = partial(self._search, tear, self.solve)
-        self.source = next((one for one in instances if len(smooth) == 1 and one.name == smooth[0].owner), None)
+            self.solve = partial(self._switch, tear, self.solve)
 
     def step(self, time: c_double, dt: c_double) -> str | None:
         """The signal that is furthest from agreement, if the loop has no solution. The last round stands."""
         self.time, self.dt, self.rounds = time, dt, 0
         for instance in self.instances:
             instance.save()
-        if self.at_rest and self.source:  # its output is then the solution, and spares the others a round
+        if self.source:  # on its last inputs it gives a good guess, and at rest the solution
             self.source.step(time, dt)
         self.carry_over()
         guesses = [self.values[tear.guess] for tear in self.switches]
@@ -89,39 +87,55 @@ class Loop:
             instance.step(time, dt)
         return True
 
+    def _agrees(self, tear: Tear, tolerance: float) -> bool:
+        guess, result = self.values[tear.guess], self.values[tear.result]
+        return abs(result - guess) <= tolerance * max(tear.nominal, abs(result))
+
     def _flows_misfit(self) -> float:
         """As a share of the flow, and at most 1."""
         pairs = [(self.values[tear.guess], self.values[tear.result]) for tear in self.switches]
         return max(abs(a - b) / (abs(a) + abs(b)) if a != b else 0.0 for a, b in pairs)
 
-    def _search(self, tear: Tear, inner: Callable[[], bool]) -> bool:
-        values, search = self.values, tear.search
-        tolerance = SWITCH_TOLERANCE if tear.switching else TOLERANCE
-        search.start(tear.low, tear.high, -1.0 if tear.switching else search.slope)
-        tried_limit, before = False, None
+    def _switch(self, tear: Tear, solve_inside: Callable[[], bool]) -> bool:
+        values, search, inner, trend = self.values, tear.search, self.inner, Trend()
+        search.start(tear.low, tear.high)
+        tried_limit = False
         while True:
-            converged = inner()
+            converged = solve_inside()
             guess, result = values[tear.guess], values[tear.result]
-            limit = tolerance * max(tear.nominal, abs(result))
-            if not tear.switching:
-                self.at_rest = result == before or (self.at_rest and before is None and abs(result - guess) <= limit)
-                before = result
-            if abs(result - guess) <= limit:
+            if self._agrees(tear, SWITCH_TOLERANCE):
                 if result != tear.low or guess == result or tried_limit:
                     return converged
                 # A pump that is told to stop must not be left with a trickle that is within the tolerance.
                 tried_limit = True
                 values[tear.guess] = result
                 continue
-            if self.rough and not tear.switching:
-                wrong = self._flows_misfit()
-                if wrong > 1e-3 and abs(result - guess) <= ROUGH * wrong * tear.nominal / NOMINALS["K"]:
-                    return converged
             if search.exhausted() or self.rounds > 50 * MAX_ROUNDS:
                 return False
             values[tear.guess] = search.next(guess, result)
-            if self.at_rest and not tear.switching:
-                values[tear.guess] = clamp(result, tear.low, tear.high)
+            if inner and self.rough:
+                settled = inner.search.estimate(values[inner.guess], values[inner.result])
+                values[inner.guess] = clamp(trend.predict(guess, settled, values[tear.guess]), inner.low, inner.high)
+
+    def _settle(self, tear: Tear) -> bool:
+        values, search = self.values, tear.search
+        at_rest = bool(self.switches) and not any(values[switch.guess] for switch in self.switches)
+        slope = search.slope
+        search.start(tear.low, tear.high, -1.0 if at_rest else slope)
+        while True:
+            self._round()
+            guess, result = values[tear.guess], values[tear.result]
+            if self._agrees(tear, TOLERANCE) or (
+                self.rough
+                and (wrong := self._flows_misfit()) > 1e-4
+                and abs(result - guess) / tear.nominal <= wrong * ROUGH / NOMINALS["K"]
+            ):
+                if at_rest:  # the slope that counts is that of a running pump
+                    search.slope = slope
+                return True
+            if search.exhausted() or self.rounds > 50 * MAX_ROUNDS:
+                return False
+            values[tear.guess] = search.next(guess, result)
 
     def _mix(self, tears: list[Tear]) -> bool:
         """Anderson acceleration, for several smooth signals at once."""

@@ -25,6 +25,7 @@ from .wiring import Pin
 FORMAT_VERSION = 1
 REPORT_MARK = b'<meta name="generator" content="solarfmu'
 STAGNATION = celsius(100.0)  # of a flat collector with no flow
+Energies = dict[str, np.ndarray]
 GAINS = (Tally.COLLECTED, Tally.AUXILIARY)
 USES = (Tally.DELIVERED, Tally.DUMPED, Tally.LOSS, Tally.STORED)
 
@@ -94,18 +95,24 @@ def _write_csv(table: pd.DataFrame, path: Path) -> None:
 
 
 def make_result(scenario: Scenario, signals: Signals, record: Record) -> Result:
-    summary, monthly = summarize(scenario, signals, record)
+    summary, months, energies = _summarize(scenario, signals, record)
+    load = np.where(energies["load_kWh"] > 0.0, energies["load_kWh"], np.nan)
+    energies["solar_fraction"] = _solar_fraction(energies | {"load_kWh": load})
+    monthly = pd.DataFrame(energies, index=pd.DatetimeIndex(months).to_period("M").rename("month"))
     times, table = signals.clock.times()[: record.steps], record.table[:, : record.steps]
     return Result(_timeseries(scenario, record.columns, table, times), monthly, summary, scenario, signals.weather)
 
 
-def summarize(scenario: Scenario, signals: Signals, record: Record) -> tuple[dict[str, Any], pd.DataFrame]:
-    """The summary, and the monthly totals."""
-    times = signals.clock.times()[: record.steps]
+def summarize(scenario: Scenario, signals: Signals, record: Record) -> dict[str, Any]:
+    return _summarize(scenario, signals, record)[0]
+
+
+def _summarize(scenario: Scenario, signals: Signals, record: Record) -> tuple[dict[str, Any], np.ndarray, Energies]:
+    """The summary, the months, and their totals."""
     series = dict(zip(record.columns, record.table[:, : record.steps], strict=True))
-    monthly = _monthly(scenario, series, times, signals.clock.step)
-    totals = {str(name): float(total) for name, total in monthly.sum().items()}
-    monthly["solar_fraction"] = _solar_fraction(monthly)
+    months, firsts = signals.clock.months(record.steps)
+    energies = _monthly(scenario, series, firsts, record.steps, signals.clock.step)
+    totals = {name: float(values.sum()) for name, values in energies.items()}
     closed = any(v.tally is Tally.SOLAR for member in scenario.members.values() for v in member.variables.values())
     balance = sum(totals[f"{t.value}_kWh"] for t in GAINS) - sum(totals[f"{t.value}_kWh"] for t in USES)
     hours = _status_hours(scenario, series, signals.clock.step)
@@ -134,23 +141,21 @@ def summarize(scenario: Scenario, signals: Signals, record: Record) -> tuple[dic
         "warnings": _warnings(scenario, signals, record, hours, stagnation),
         "notes": signals.weather.notes,
     }
-    return summary, monthly
+    return summary, months, energies
 
 
 def _solar_fraction(energy: Any) -> Any:
-    load = energy["load_kWh"]
-    return 1.0 - (energy["auxiliary_kWh"] + energy["unmet_kWh"]) / (load if np.ndim(load) == 0 else load[load > 0.0])
+    return 1.0 - (energy["auxiliary_kWh"] + energy["unmet_kWh"]) / energy["load_kWh"]
 
 
-def _monthly(scenario: Scenario, series: dict[Pin, np.ndarray], times: pd.DatetimeIndex, step: float) -> pd.DataFrame:
-    months = times.tz_localize(None).to_numpy().astype("datetime64[M]")
-    labels, firsts = np.unique(months, return_index=True)
-
+def _monthly(
+    scenario: Scenario, series: dict[Pin, np.ndarray], firsts: np.ndarray, steps: int, step: float
+) -> Energies:
     def energy(power: Any) -> np.ndarray:
-        return np.add.reduceat(np.broadcast_to(power, len(times)), firsts) * step / 3.6e6 if len(times) else np.zeros(0)
+        return np.add.reduceat(np.broadcast_to(power, steps), firsts) * step / 3.6e6 if steps else np.zeros(0)
 
     areas = {name: area for name, m in scenario.members.items() if "I_T" in m.variables and (area := m.aperture())}
-    columns = {name: np.zeros(len(labels)) for name in ("irradiation_kWh_m2", *(f"{t.value}_kWh" for t in Tally))}
+    columns = {name: np.zeros(len(firsts)) for name in ("irradiation_kWh_m2", *(f"{t.value}_kWh" for t in Tally))}
     for name, area in areas.items():
         irradiance = series.get(Pin(name, "I_T"), scenario.members[name].value("I_T"))
         columns["irradiation_kWh_m2"] += energy(irradiance) * area / sum(areas.values())
@@ -163,7 +168,7 @@ def _monthly(scenario: Scenario, series: dict[Pin, np.ndarray], times: pd.Dateti
             columns["load_kWh"] -= energy(power)
         elif tally:
             columns[f"{tally.value}_kWh"] += energy(power)
-    return pd.DataFrame(columns, index=pd.DatetimeIndex(labels).to_period("M").rename("month"))
+    return columns
 
 
 def _status_hours(scenario: Scenario, series: dict[Pin, np.ndarray], step: float) -> dict[str, dict[Any, float]]:
@@ -171,7 +176,8 @@ def _status_hours(scenario: Scenario, series: dict[Pin, np.ndarray], step: float
     for name, member in scenario.members.items():
         if member.component:
             status = series[Pin(name, "status")]
-            found = {code: steps * step / 3600.0 for code in MESSAGES if (steps := int((status == code).sum()))}
+            codes = status[status != 0.0]
+            found = {code: steps * step / 3600.0 for code in MESSAGES if (steps := int((codes == int(code)).sum()))}
             hours |= {name: found} if found else {}
     return hours
 

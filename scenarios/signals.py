@@ -2,16 +2,19 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
+from functools import partial
+from typing import Any
 
 import numpy as np
 
 from ..fmu_src.errors import InputError
 from .clock import Clock, make_clock, resample
 from .scenario import Scenario
-from .weather import Weather, irradiance, mains_temperature
+from .weather import Surface, Weather, irradiance, mains_temperature
 from .weather_source import load_weather, sky
 from .wiring import Pin, no_incidence
+
+MEMO = 16  # series that are kept
 
 
 @dataclass
@@ -22,29 +25,27 @@ class Signals:
     warnings: list[str]
 
 
-def prepare_signals(scenario: Scenario) -> Signals:
+def prepare_signals(scenario: Scenario, memo: dict[Any, Any] | None = None) -> Signals:
+    """A study gives the same `memo` for each case, so that what the cases share is worked out once."""
     weather = load_weather(scenario.weather)
     warnings: list[str] = []
     clock = make_clock(scenario.simulation, weather, warnings)
     albedo, sky_model = sky(scenario.weather)
+    known = {} if memo is None else memo
 
-    def on_clock(rows: np.ndarray) -> np.ndarray:
-        return resample(np.asarray(rows), weather.interval, clock.offset, clock)
-
-    @cache
-    def sunlight(surface: str) -> dict[str, np.ndarray]:
-        return _sun_on_clock(
-            irradiance(weather, scenario.surfaces[surface], albedo, sky_model), on_clock, weather, clock
-        )
+    def once(function: Callable[..., Any], *arguments: Any) -> Any:
+        if (key := (function, *arguments)) not in known:
+            if len(known) >= MEMO:
+                known.clear()
+            known[key] = function(*arguments)
+        return known[key]
 
     def source(pin: Pin) -> np.ndarray | None:
         if pin.owner == "profiles":
             return scenario.profiles[pin.variable].on(clock)
-        if pin.owner != "weather":
-            return sunlight(pin.owner).get(pin.variable)
-        if pin.variable == "T_mains":
-            return on_clock(mains_temperature(weather))
-        return on_clock(weather.table[pin.variable].to_numpy()) if pin.variable in weather.table else None
+        if pin.owner == "weather":
+            return once(_weather_on_clock, weather, clock, pin.variable)
+        return once(_sun_on_clock, weather, clock, scenario.surfaces[pin.owner], albedo, sky_model).get(pin.variable)
 
     series = {}
     for target, link in scenario.links.items():
@@ -63,10 +64,19 @@ def prepare_signals(scenario: Scenario) -> Signals:
     return Signals(weather, clock, series, warnings)
 
 
+def _weather_on_clock(weather: Weather, clock: Clock, name: str) -> np.ndarray | None:
+    if name != "T_mains" and name not in weather.table:
+        return None
+    rows = mains_temperature(weather) if name == "T_mains" else weather.table[name].to_numpy()
+    return resample(rows, weather.interval, clock.offset, clock)
+
+
 def _sun_on_clock(
-    rows: dict[str, np.ndarray], on_clock: Callable[[np.ndarray], np.ndarray], weather: Weather, clock: Clock
+    weather: Weather, clock: Clock, surface: Surface, albedo: float, sky_model: str
 ) -> dict[str, np.ndarray]:
     """Over a step that spans several rows, an angle is weighted by the beam that arrives under it."""
+    rows = irradiance(weather, surface, albedo, sky_model)
+    on_clock = partial(resample, interval=weather.interval, offset=clock.offset, clock=clock)
     steps = {name: on_clock(values) for name, values in rows.items()}
     if weather.interval % clock.step or clock.offset % clock.step:
         beam = np.maximum(rows["I_T"] - rows.get("I_d", 0.0) - rows.get("I_g", 0.0), 0.0)

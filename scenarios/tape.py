@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .instance import ARRAYS, Instance
+from .instance import ARRAYS, TRUE, Instance
 from .loops import Loop
 from .plant import Plant
 from .signals import Signals
@@ -34,12 +34,12 @@ class Tape:
             for group, names, references in instance.by_group(list(timed)):
                 series = [timed[key] if group == "Real" else np.rint(timed[key]) for key in names]
                 self.inputs.append((self._add_block(instance, "Set", group, references), series))
-        times = [ctypes.c_double.from_buffer(self.times.data, row * self.times.itemsize) for row in range(CHUNK)]
+        times = [ctypes.c_double.from_address(address) for address in _addresses(self.times)]
         dt = ctypes.c_double(self.clock.step)
         for stage in plant.stages:
             self.owners.append(stage)
             if isinstance(stage, Instance) and not (stage.writers or stage.readers):
-                self.tracks.append([(stage.do_step, stage.handle, time, dt, 1) for time in times])
+                self.tracks.append([(stage.do_step, stage.handle, time, dt, TRUE) for time in times])
             else:
                 self.tracks.append([(stage.step, time, dt) for time in times])
         for name, instance in plant.instances.items():
@@ -50,8 +50,7 @@ class Tape:
 
     def _add_block(self, instance: Instance, verb: str, group: str, references: Any) -> np.ndarray:
         block, function = np.zeros((CHUNK, len(references)), ARRAYS[group]), instance.function(f"fmi2{verb}{group}")
-        count, address = ctypes.c_size_t(len(references)), block.ctypes.data
-        rows = (ctypes.c_void_p(address + row * block.strides[0]) for row in range(CHUNK))
+        count, rows = ctypes.c_size_t(len(references)), map(ctypes.c_void_p, _addresses(block))
         self.owners.append(instance)
         self.tracks.append([(function, instance.handle, references, count, row) for row in rows])
         return block
@@ -80,3 +79,8 @@ class Tape:
     def outputs(self) -> np.ndarray:
         """A row for each step that the last `play` finished."""
         return np.hstack(self.blocks or [np.empty((CHUNK, 0))])[: self.done]
+
+
+def _addresses(block: np.ndarray) -> range:
+    """Of its rows."""
+    return range(block.ctypes.data, block.ctypes.data + block.nbytes, block.strides[0])

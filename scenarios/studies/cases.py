@@ -31,6 +31,7 @@ class Study:
     backend: str
     files: dict[Path, bytes] = field(default_factory=dict)
     code: tuple[str, bytes] = field(default_factory=lambda: (generator(), own_code()))
+    memo: dict[Any, Any] = field(default_factory=dict)
 
     @classmethod
     def of(cls, scenario: str | Path, settings: Mapping[str, Any], backend: str) -> "Study":
@@ -80,8 +81,8 @@ class Study:
 
             try:
                 scenario = read_scenario(self.path, {**self.settings, **case, "weather.file": weather}, locate)
-                signals = prepare_signals(scenario)
-                return summarize(scenario, signals, simulate(scenario, signals, self.backend))[0]
+                signals = prepare_signals(scenario, self.memo)
+                return summarize(scenario, signals, simulate(scenario, signals, self.backend))
             except InputError as error:
                 message = str(error)
                 for path, copy in copies.items():

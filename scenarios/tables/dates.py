@@ -1,6 +1,5 @@
 """Dates and times as people and spreadsheets spell them."""
 
-import calendar
 import re
 from datetime import date
 from typing import NamedTuple
@@ -19,7 +18,9 @@ CLOCK = re.compile(
 )
 COMPACT = re.compile(r"(\d{8})[t:_ ]?(\d{4}.*)")
 CLOCK_START = re.compile(r"(?:(?<=\d)[t_]|[\s,]\s*)(?=\d\d?(?::\d\d|\s*[ap]m))")
+SEPARATORS = re.compile(r"[-/.,\s]+")
 ORDERS = {"dmy": (2, 1, 0), "mdy": (2, 0, 1), "ymd": (0, 1, 2)}  # the places of year, month and day
+EPOCH = date(1970, 1, 1).toordinal()
 SERIAL_DAYS = 25569  # from a spreadsheet's day 0 to 1970
 EXAMPLE = "write it as in 2024-06-21 13:00"
 
@@ -39,7 +40,7 @@ class Stamps(NamedTuple):
 
 def looks_like_time(text: str) -> bool:
     """Whether a cell begins with a date in any spelling that is read."""
-    if len(text) < 5:
+    if len(text) < 5 or not re.search(r"\d\d", text):
         return False
     day = _split(text)[0]
     return _serial(day) is not None or _parts(day) is not None
@@ -133,14 +134,20 @@ def _serials(sheet: Sheet, cells: "pd.Series[str]") -> Stamps:
     return Stamps(days, seconds, np.zeros_like(days) if unix else None)
 
 
-def _parts(text: str) -> tuple[list[int], list[str]] | None:
-    """A date's three numbers, and the orders that its spelling allows."""
+def _words(text: str) -> list[str]:
     text = WEEKDAY.sub("", text.strip().lower()).removesuffix(" 00:00:00")
     if (serial := _serial(text)) is not None:
         text = str(np.datetime64(round(serial), "s"))[:10]
     if re.fullmatch(r"(19|20)\d{6}", text):
         text = f"{text[:4]}-{text[4:6]}-{text[6:]}"
-    words = [word for word in re.split(r"[-/.,\s]+", re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", text)) if word]
+    return [word for word in SEPARATORS.split(re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", text)) if word]
+
+
+def _parts(text: str) -> tuple[list[int], list[str]] | None:
+    """A date's three numbers, and the orders that its spelling allows."""
+    words = SEPARATORS.split(text)
+    if len(words) != 3 or not "".join(words).isdecimal() or "" in words:
+        words = _words(text)
     if len(words) != 3 or not all(word.isdecimal() or word[:3] in MONTHS for word in words):
         return None
     orders = [
@@ -158,9 +165,10 @@ def _parts(text: str) -> tuple[list[int], list[str]] | None:
 def _day(parts: list[int], order: str) -> int | None:
     year, month, day = (parts[place] for place in ORDERS[order])
     year += 0 if year >= 100 else 2000 if year < 60 else 1900
-    if 1700 <= year <= 2250 and 1 <= month <= 12 and 1 <= day <= calendar.monthrange(year, month)[1]:
-        return (date(year, month, day) - date(1970, 1, 1)).days
-    return None
+    try:
+        return date(year, month, day).toordinal() - EPOCH if 1700 <= year <= 2250 else None
+    except (ValueError, OverflowError):
+        return None
 
 
 def _days(sheet: Sheet, rows: pd.Index, texts: tuple[str, ...], usual: str | None) -> np.ndarray:

@@ -15,6 +15,7 @@ from .numbers import numbers
 from .sheet import Sheet
 
 LONGEST_PREAMBLE = 200  # rows
+NUMERIC = re.compile(r"[-+\d.,eE]*\d")
 CALENDAR = {
     "year": ("year", "yr"),
     "month": ("month", "mo"),
@@ -149,11 +150,11 @@ def _filled(cells: list[str]) -> int:
 
 def _holds_data(cells: list[str]) -> bool:
     """Whether it has a time and something else, or else only numbers."""
+    if sum(bool(NUMERIC.fullmatch(cell)) for cell in cells) >= max(2, 0.75 * _filled(cells)):
+        return True
     if _filled(cells) > 1 and any(map(looks_like_time, cells[:3])) and not cells[0].endswith(":"):
         return True
-    return sum(bool(re.fullmatch(r"[-+\d.,eE]*\d", cell)) for cell in cells) >= max(2, 0.75 * _filled(cells)) or (
-        any(map(_is_spelt, cells)) and _has_value(cells)
-    )
+    return _has_value(cells) and any(map(_is_spelt, cells))
 
 
 def _has_value(cells: list[str]) -> bool:

@@ -55,19 +55,24 @@ class Sheet:
     def columns(self, rows: range, positions: Sequence[int], text: Sequence[int] = ()) -> pd.DataFrame:
         """Those columns, indexed by row. They are numbers where that is beyond doubt, and otherwise text."""
         lines = self.lines[rows.start : rows.stop]
-        body = "\n".join(lines)
-        width = self._width(rows, lines, '"' in body, max(positions) + 1)
-        plain = self.separator == "," and '"' not in body and self.options.decimal != "comma"
+        body, wanted = "\n".join([*lines, ""]).encode(errors="replace"), sorted(set(positions))
+        quoted = b'"' in body
+        plain = self.separator == "," and not quoted and self.options.decimal != "comma"
+        names: Sequence[int]
+        if plain and (narrow := _only_columns(body, len(lines), wanted)):
+            body, names = narrow, wanted
+        else:
+            names = range(self._width(rows, lines, quoted, wanted[-1] + 1))
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", pd.errors.DtypeWarning)
                 table = pd.read_csv(
-                    io.BytesIO(body.encode(errors="replace")),
+                    io.BytesIO(body),
                     sep=r"\s+" if self.separator == SPACES else self.separator,
-                    names=range(width),
-                    usecols=sorted(set(positions)),
+                    names=[*map(str, names)],
+                    usecols=[*map(str, wanted)],
                     index_col=False,
-                    dtype=dict.fromkeys(text if plain else positions, object),
+                    dtype={str(position): object for position in (text if plain else wanted)},
                     na_filter=False,
                     skipinitialspace=True,
                 )
@@ -76,7 +81,7 @@ class Sheet:
         if len(table) != len(rows):
             odd = next((row for row in rows if self.lines[row].count('"') % 2), rows.start)
             self.refuse(odd, "the row cannot be split into cells; close or remove its quotation marks")
-        return table.set_axis(pd.RangeIndex(rows.start, rows.stop))
+        return table.set_axis(pd.RangeIndex(rows.start, rows.stop)).set_axis(wanted, axis=1)
 
     def _width(self, rows: range, lines: list[str], quoted: bool, needed: int) -> int:
         """Refuse a row that has other cells than most, as a stray separator would shift its values."""
@@ -93,6 +98,24 @@ class Sheet:
         if usual < needed:
             self.refuse(rows.start, f"the rows have {usual} cells, and {needed} are needed; check the separator")
         return max(counts)
+
+
+def _only_columns(body: bytes, rows: int, wanted: list[int]) -> bytes | None:
+    """A few columns of a wide and even table, which halves the time to read a TMY3 file. None for any other table."""
+    if len(body) > 1 << 26:
+        return None
+    text = np.frombuffer(body, np.uint8)
+    marks = np.flatnonzero((text == ord(",")) | (text == ord("\n"))) + 1
+    width, odd = divmod(len(marks), rows)
+    if odd or width <= max(wanted[-1], 3 * len(wanted)) or (text[marks[width - 1 :: width] - 1] != ord("\n")).any():
+        return None
+    cells = (width * np.arange(rows)[:, None] + wanted).ravel()
+    ends = marks[cells]
+    sizes = ends - np.where(cells > 0, marks[cells - 1], 0)
+    places = np.cumsum(sizes)
+    narrow = text[np.repeat(ends - places, sizes) + np.arange(places[-1])]
+    narrow[places[len(wanted) - 1 :: len(wanted)] - 1] = ord("\n")
+    return narrow.tobytes()
 
 
 def read_sheet(path: Path, options: TableOptions, source: str = "") -> Sheet:

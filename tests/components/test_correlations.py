@@ -10,7 +10,8 @@ import pvlib
 import pytest
 
 import solarfmu.components
-from solarfmu.components import convection, cover_optics, exchanger, shading, trough_optics
+from solarfmu.components import convection, cover_optics, exchanger, fluid_fits, shading, trough_optics
+from solarfmu.components.fluids import gas_state
 from solarfmu.fmu_src import base_units
 
 
@@ -75,3 +76,12 @@ def test_end_loss_is_the_mean_shift_of_rays_across_the_parabola():
     x = np.linspace(-2.5, 2.5, 10001)
     shift = np.hypot(x, 1.84 - x**2 / (4 * 1.84)).mean() * math.tan(0.7)
     assert trough_optics.end_loss_factor(0.7, 1.84, 5.0, 50.0) == pytest.approx(1 - shift / 50, abs=1e-5)
+
+
+@pytest.mark.parametrize("tilt", [0, 30, 60, 80, 90])
+def test_a_gap_takes_the_larger_of_its_two_correlations(tilt):
+    air, angle = gas_state(fluid_fits.AIR, 320), math.radians(tilt)
+    for gap in np.geomspace(0.002, 0.2, 300):
+        Ra = convection.rayleigh(air, 340, 300, gap)
+        nusselt = max(convection.buchberg(Ra * math.cos(angle)), convection.elsherbiny(Ra * math.sin(angle)))
+        assert convection.gap_coefficient(340, 300, gap, angle) == nusselt * air.conductivity / gap
