@@ -39,6 +39,10 @@ class FixedPoint:
         self.has_under = self.has_over = False
         self.width = 1e300
 
+    def accepts(self, x: float, returned: float, tolerance: float) -> bool:
+        """A pump that is told to stop is not left with a trickle, unless the loop has asked for more at rest."""
+        return abs(returned - x) <= tolerance and (returned != self.low or x == returned or self.has_under)
+
     def exhausted(self) -> bool:
         """Whether to give up: the loop jumps across its solution, or has none."""
         closed = self.has_under and self.has_over and abs(self.over - self.under) <= 1e-14 * abs(self.over)
@@ -66,7 +70,7 @@ class FixedPoint:
         self.x_last = x
         self.r_last = r
         if not (self.has_under and self.has_over):
-            return clamp(guess, self.low, self.high)
+            return self.low if returned == self.low else clamp(guess, self.low, self.high)
 
         stalled = False
         if self.rounds % 3 == 0:

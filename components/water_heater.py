@@ -149,36 +149,40 @@ class SolarWaterHeater(Component):
         self.controller.m_dot_in = self.collector.m_dot_out
 
     def solve_loop(self, dt: float) -> None:
-        """Find the flow that the controller asks for when it sees what that flow does."""
         self.save()
-        flow = self.controller.m_dot
-        running = flow > 0.0
+        running = self.controller.m_dot > 0.0
         T_before = self.cold_pipe.T_out if running else self.tank.T_tank
-        T_in = clamp(T_before + self.drift, T_LOWEST, T_HIGHEST)
-        self.trend.flow = 0.0
-        self.flow_search.start(0.0, self.controller.flow)
-        while True:
-            wanted = self.circulate(flow, T_in, dt)
-            if abs(wanted - flow) <= FLOW_TOLERANCE * self.controller.flow:
-                break
-            if self.flow_search.exhausted():
-                self.report(Status.NO_CONVERGENCE)
-                break
-            tried = flow
-            flow = self.flow_search.next(flow, wanted)
-            T_in = (
-                self.inlet_search.estimate(self.collector.T_in, self.cold_pipe.T_out)
-                if tried > 0.0
-                else self.tank.T_tank
-            )
-            T_in = self.trend.predict(tried, T_in, flow)
-            T_in = clamp(T_in, T_LOWEST, T_HIGHEST)
-        self.drift = self.cold_pipe.T_out - T_before if running and flow > 0.0 else 0.0
+        solved = self.find_flow(clamp(T_before + self.drift, T_LOWEST, T_HIGHEST), ROUGH, dt)
+        if not solved:  # rough temperatures may have misled the search
+            self.inlet_search.slope = -1.0
+            solved = self.find_flow(T_before, 0.0, dt)
+        if not solved:
+            self.report(Status.NO_CONVERGENCE)
+        self.drift = self.cold_pipe.T_out - T_before if running and self.collector.m_dot > 0.0 else 0.0
         self.tank.serve()
         self.controller.step(dt)
 
-    def circulate(self, flow: float, T_in: float, dt: float) -> float:
-        """Find the inlet temperature that comes back round the loop at this flow; return the flow then wanted."""
+    def find_flow(self, T_in: float, rough: float, dt: float) -> bool:
+        """Find the flow that the controller asks for when it sees what that flow does."""
+        flow = self.controller.m_dot
+        self.trend.flow = 0.0
+        self.flow_search.start(0.0, self.controller.flow)
+        while True:
+            wanted = self.circulate(flow, T_in, rough, dt)
+            if wanted < 0.0:
+                return False
+            if self.flow_search.accepts(flow, wanted, FLOW_TOLERANCE * self.controller.flow):
+                return True
+            if self.flow_search.exhausted():
+                return False
+            T = self.inlet_search.estimate(self.collector.T_in, self.cold_pipe.T_out) if flow else self.tank.T_tank
+            tried = flow
+            flow = self.flow_search.next(flow, wanted)
+            T = self.trend.predict(tried, T, flow)
+            T_in = clamp(T, T_LOWEST, T_HIGHEST)
+
+    def circulate(self, flow: float, T_in: float, rough: float, dt: float) -> float:
+        """Find the inlet temperature that comes back round the loop. Returns the flow then wanted, or -1 for none."""
         self.collector.m_dot = self.hot_pipe.m_dot = self.tank.m_dot = self.cold_pipe.m_dot = flow
         self.collector.T_in = T_in
         self.inlet_search.start(T_LOWEST, T_HIGHEST, self.inlet_search.slope)
@@ -196,11 +200,10 @@ class SolarWaterHeater(Component):
             self.read_sensors()
             wanted = self.controller.decide().share * self.controller.flow
             misfit = abs(self.cold_pipe.T_out - self.collector.T_in)
-            if flow == 0.0 or misfit <= max(T_TOLERANCE, ROUGH * abs(wanted - flow) / self.controller.flow):
+            if flow == 0.0 or misfit <= max(T_TOLERANCE, rough * abs(wanted - flow) / self.controller.flow):
                 return wanted
             if self.inlet_search.exhausted():
-                self.report(Status.NO_CONVERGENCE)
-                return wanted
+                return -1.0
             self.collector.T_in = self.inlet_search.next(self.collector.T_in, self.cold_pipe.T_out)
 
     def save(self) -> None:

@@ -87,10 +87,6 @@ class Loop:
             instance.step(time, dt)
         return True
 
-    def _agrees(self, tear: Tear, tolerance: float) -> bool:
-        guess, result = self.values[tear.guess], self.values[tear.result]
-        return abs(result - guess) <= tolerance * max(tear.nominal, abs(result))
-
     def _flows_misfit(self) -> float:
         """As a share of the flow, and at most 1."""
         pairs = [(self.values[tear.guess], self.values[tear.result]) for tear in self.switches]
@@ -99,17 +95,11 @@ class Loop:
     def _switch(self, tear: Tear, solve_inside: Callable[[], bool]) -> bool:
         values, search, inner, trend = self.values, tear.search, self.inner, Trend()
         search.start(tear.low, tear.high)
-        tried_limit = False
         while True:
             converged = solve_inside()
             guess, result = values[tear.guess], values[tear.result]
-            if self._agrees(tear, SWITCH_TOLERANCE):
-                if result != tear.low or guess == result or tried_limit:
-                    return converged
-                # A pump that is told to stop must not be left with a trickle that is within the tolerance.
-                tried_limit = True
-                values[tear.guess] = result
-                continue
+            if search.accepts(guess, result, SWITCH_TOLERANCE * max(tear.nominal, abs(result))):
+                return converged
             if search.exhausted() or self.rounds > 50 * MAX_ROUNDS:
                 return False
             values[tear.guess] = search.next(guess, result)
@@ -119,13 +109,13 @@ class Loop:
 
     def _settle(self, tear: Tear) -> bool:
         values, search = self.values, tear.search
-        at_rest = bool(self.switches) and not any(values[switch.guess] for switch in self.switches)
+        at_rest = len(self.switches) == 1 and values[self.switches[0].guess] == 0.0
         slope = search.slope
         search.start(tear.low, tear.high, -1.0 if at_rest else slope)
         while True:
             self._round()
             guess, result = values[tear.guess], values[tear.result]
-            if self._agrees(tear, TOLERANCE) or (
+            if abs(result - guess) <= TOLERANCE * max(tear.nominal, abs(result)) or (
                 self.rough
                 and (wrong := self._flows_misfit()) > 1e-4
                 and abs(result - guess) / tear.nominal <= wrong * ROUGH / NOMINALS["K"]
