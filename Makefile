@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo install test lint docs fluids
+.PHONY: demo install test lint docs bench fluids
 
 demo: install
 	$(BIN)/solarfmu run domestic
@@ -20,10 +20,15 @@ lint: $(VENV)/.dev
 	$(BIN)/python -m pip install --quiet --no-deps --target build/typed .
 	cd build/typed && $(abspath $(BIN))/mypy --config-file ../../pyproject.toml -p solarfmu
 	$(BIN)/mypy --follow-imports=silent --ignore-missing-imports build_fmu.py
+	MYPYPATH=build/typed $(BIN)/mypy --follow-imports=silent -p benchmarks
 
 docs: $(VENV)/.dev
 	$(BIN)/python -m tests.app.variables_page
 	$(BIN)/python -m tests.validation.page
+	$(BIN)/python -m tests.app.pictures
+
+bench: $(VENV)/.dev
+	$(BIN)/python -m benchmarks
 
 fluids: $(VENV)/.test
 	$(BIN)/python -m tests.components.fit_fluids

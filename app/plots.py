@@ -88,8 +88,10 @@ def _curves(curves: Curves) -> Figure:
             panel.set_ylim(0.0, max(0.1, 1.08 * table["eta [-]"].max()))
         if table is sun and sun["T_in [degC]"].nunique() == 1:
             panel.set_title(f"inlet at {sun['T_in [degC]'].iloc[0]:g} degC", fontsize="medium")
-        if panel is axes[0] or columns is surfaces:
+        if columns is surfaces:
             panel.legend()
+    abreast = max(1, 130 // (8 + max(map(len, names))))
+    figure.legend(handles=axes[0].lines, loc="outside lower center", ncols=min(len(names), abreast))
     if len(curves.crossings):
         axes[0].plot(curves.crossings["reduced_mean [m2.K/W]"], curves.crossings["eta [-]"], "ko", fillstyle="none")
     return figure

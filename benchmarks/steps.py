@@ -16,6 +16,8 @@ from solarfmu.fmu_src.model import Model
 from solarfmu.fmu_src.native_backend import fmi_header_folder
 from solarfmu.scenarios.plant import unpack
 
+KINDS: dict[type, str] = {float: "r", bool: "b"}
+
 
 def sunny_hours(example: str, name: str) -> tuple[type[Component], dict[str, Value], pd.DataFrame]:
     """An example's component, its values, and its inputs in SI units in the hours when the fluid flows."""
@@ -38,7 +40,7 @@ def step_time(component: type[Component], values: Mapping[str, Value], inputs: p
     references = {variable.name: (reference, variable.kind) for reference, variable in model.variables.items()}
     words: list[object] = [model.guid, len(values)]
     for name, value in values.items():
-        words += [{float: "r", bool: "b"}.get(references[name][1], "i"), references[name][0], float(value)]
+        words += [KINDS.get(references[name][1], "i"), references[name][0], float(value)]
     words += [*inputs.shape[::-1], *(references[str(name)][0] for name in inputs), *inputs.to_numpy().ravel().tolist()]
     words += [references["T_out"][0], references["Q_u"][0]]
     with tempfile.TemporaryDirectory() as scratch:

@@ -21,17 +21,18 @@ class Cell(NamedTuple):
     heating: float  # W that were needed to end at the floor temperature
 
 
-def solve_cell(gain: Line, rate: float, T_up: float, capacity: float, T_old: float, dt: float, T_floor: float) -> Cell:
-    """Advance a cell with `rate` = m c_p in W/K and `capacity` in J/K, fed at `T_up`.
+def solve_cell(
+    source: float, slope: float, rate: float, T_up: float, capacity: float, T_old: float, dt: float, T_floor: float
+) -> Cell:
+    """Advance a cell that gains as a `Line`, with `rate` = m c_p in W/K and `capacity` in J/K, fed at `T_up`.
 
     The cell's state is its outlet temperature T, and the gain acts at T + weight (T_up - T). The weight is
     the one for which the steady state is the exponential profile of plug flow. It falls from 1/2 at high
     flow to 0 at none, so the cell never overshoots, however long it is or the step lasts.
 
-    >>> round(solve_cell(Line(400.0, 1.0), 1.0, 300.0, 0.0, 0.0, 1.0, 0.0).T_out, 2)  # 400 - 100 / e
+    >>> round(solve_cell(400.0, 1.0, 1.0, 300.0, 0.0, 0.0, 1.0, 0.0).T_out, 2)  # 400 - 100 / e
     363.21
     """
-    source, slope = gain
     if slope < 0.15 * rate:  # the series of the lines below, to the last digit
         x = slope / rate
         y = x * x

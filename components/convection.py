@@ -4,7 +4,7 @@ from math import cos, log, log10, pi, sin, sqrt
 
 from . import fluid_fits as fits
 from .fluids import GasState, Medium, gas_state
-from .numerics import GRAVITY, fourth, smoothstep
+from .numerics import GRAVITY, clamp, fourth, smoothstep
 
 LAMINAR_NUSSELT = 4.36  # developed flow in a tube at constant flux
 
@@ -76,10 +76,10 @@ def riser_nusselt(Re: float, Pr: float, Gr: float, slenderness: float, viscosity
     """
     if Re < 1e-6:
         return LAMINAR_NUSSELT
-    graetz = min(Re, 2100.0) * Pr / slenderness
+    graetz = clamp(Re, 0.0, 2100.0) * Pr / slenderness
     wall = viscosity_ratio**0.14
     nusselt = max(LAMINAR_NUSSELT, 1.86 * graetz ** (1.0 / 3.0) * wall)
-    richardson = min(Gr / (Re * Re), 10.0)
+    richardson = clamp(Gr / (Re * Re), 0.0, 10.0)
     if richardson > 0.5 and slenderness > 50.0:
         buoyancy = 0.012 * ((richardson * Re * Re) ** (1.0 / 3.0) * graetz) ** (4.0 / 3.0)
         mixed = 1.75 * wall * (graetz + buoyancy) ** (1.0 / 3.0)
@@ -107,9 +107,8 @@ def evans_stefany(fluid: Medium, T_wall: float, T: float, diameter: float) -> fl
 
     The root's infinite slope at no difference would upset a solver, so the difference levels off at 2 K.
     """
-    nu = fluid.viscosity(T) / fluid.density(T)
     difference = sqrt((T_wall - T) * (T_wall - T) + 4.0)
-    Gr = GRAVITY * abs(fluid.expansion(T)) * difference * diameter * diameter * diameter / (nu * nu)
+    Gr = fluid.grashof(T, difference, diameter, fluid.viscosity(T))
     return 0.55 * sqrt(sqrt(Gr * fluid.prandtl(T)))
 
 
@@ -132,7 +131,8 @@ def zhukauskas(Re: float, Pr: float, Pr_surface: float) -> float:
 
 def churchill_chu(Ra: float, Pr: float) -> float:
     """Nusselt number of a horizontal cylinder in still fluid, for Ra up to 1e12. Churchill and Chu 1975."""
-    root = 0.6 + 0.387 * Ra ** (1.0 / 6.0) / (1.0 + (0.559 / Pr) ** (9.0 / 16.0)) ** (8.0 / 27.0)
+    half = sqrt(0.559 / Pr)  # times its own eighth root, the power 9/16
+    root = 0.6 + 0.387 * Ra ** (1.0 / 6.0) / (1.0 + half * sqrt(sqrt(sqrt(half)))) ** (8.0 / 27.0)
     return root * root
 
 
@@ -144,13 +144,13 @@ def cross_wind(T_a: float, v_wind: float, diameter: float) -> float:
     return fourth(air.conductivity * zhukauskas(v_wind * diameter / air.kinematic_viscosity, air.prandtl, 1.0))
 
 
-def cylinder_coefficient(T_surface: float, T_a: float, wind: float, diameter: float) -> float:
+def cylinder_in_air(T_surface: float, T_a: float, wind: float, diameter: float) -> float:
     """Convection from a horizontal cylinder to air, in W/(m2 K). Buoyancy and `cross_wind` add as fourth powers."""
     film = gas_state(fits.AIR, 0.5 * (T_surface + T_a))
     natural = film.conductivity * churchill_chu(rayleigh(film, T_surface, T_a, diameter), film.prandtl)
     if wind == 0.0:
         return natural / diameter
-    return sqrt(sqrt(fourth(natural) + wind / gas_state(fits.AIR, T_surface).prandtl)) / diameter
+    return sqrt(sqrt(fourth(natural) + wind / fits.AIR.prandtl(T_surface))) / diameter
 
 
 def raithby_hollands(gas: GasState, T_inner: float, T_outer: float, D_inner: float, D_outer: float) -> float:

@@ -1,6 +1,6 @@
 """A fluid property as a function of temperature."""
 
-from math import expm1
+from math import exp, expm1
 from typing import NamedTuple
 
 from .numerics import clamp
@@ -76,3 +76,6 @@ class Fit(NamedTuple):
     c_p: Curve  # J/(kg K)
     conductivity: Curve  # W/(m K)
     log_viscosity: Curve  # ln of Pa s
+
+    def prandtl(self, T: float) -> float:
+        return self.c_p.at(T) * exp(self.log_viscosity.at(T)) / self.conductivity.at(T)

@@ -6,7 +6,7 @@ from .declaration import scratch
 from .numerics import clamp
 
 MAX_ROUNDS = 100
-ROUGH = 0.05  # K: while a flow is wrong by some share, a temperature inside its search may be by that share of this
+ROUGH = 0.1  # K: while a flow is wrong by some share, a temperature inside its search may be by that share of this
 
 
 @dataclass

@@ -9,8 +9,7 @@ from .absorber import efficiency_factor, fin_efficiency, flow_factor
 from .cell import Line
 from .convection import LAMINAR_NUSSELT, pressure_gradient, riser_nusselt
 from .cover_optics import diffuse_reflectance, passage, tau_alpha
-from .declaration import output, parameter
-from .numerics import GRAVITY
+from .declaration import output, parameter, scratch
 from .panel_array import PanelArray, ground_angle, sky_angle
 from .port import T_ROOM
 from .status import Status
@@ -96,6 +95,7 @@ class FlatPlateCollector(PanelArray):
     T_plate: float = T_ROOM  # of the cell solved last
     S: float = 0.0  # W/m2 absorbed by the plate
     rho_d: float = 0.0
+    T_sky: float = scratch(T_ROOM)
 
     def initialize(self) -> None:
         super().initialize()
@@ -119,6 +119,7 @@ class FlatPlateCollector(PanelArray):
 
     def step(self, dt: float) -> None:
         self.status = Status.OK
+        self.T_sky = swinbank(self.T_a) if self.sky == Sky.SWINBANK else self.T_a
         light = self.sunlight()
         self.S = 0.0
         for i in range(self.covers):
@@ -154,7 +155,7 @@ class FlatPlateCollector(PanelArray):
         T_a = self.T_a
         T_cover = self.glazing.T_upper[self.covers - 1]
         h_w = wind_coefficient(self.wind, self.v_wind, T_cover, T_a, self.wind_coefficient)
-        self.glazing.reduce(self.T_plate, T_a, swinbank(T_a) if self.sky == Sky.SWINBANK else T_a, h_w)
+        self.glazing.reduce(self.T_plate, T_a, self.T_sky, h_w)
         if self.top_loss == TopLoss.KLEIN:
             U_t = klein(self.T_plate, T_a, self.covers, self.emittance, self.cover_emittance, self.tilt, h_w)
             S_net = self.S
@@ -180,6 +181,10 @@ class FlatPlateCollector(PanelArray):
         covers = self.glazing.settle(self.T_plate, damping)
         return max(misfit, covers)
 
+    def enter(self, T_up: float) -> None:
+        self.T_upstream = T_up
+        self.glazing.last_move = 0.0
+
     def shift(self, rise: float) -> None:
         self.T_fluid += rise
         self.T_plate += rise
@@ -198,8 +203,7 @@ class FlatPlateCollector(PanelArray):
         viscosity = self.loop.viscosity(T)
         Re = 4.0 * self.tube_flow(flow) / (pi * D * viscosity)
         Pr = self.loop.c_p(T) * viscosity / conductivity
-        nu = viscosity / self.loop.density(T)
-        Gr = GRAVITY * abs(self.loop.expansion(T) * (T_film - T)) * D * D * D / (nu * nu)
+        Gr = self.loop.grashof(T, T_film - T, D, viscosity)
         ratio = viscosity / self.loop.viscosity(T_film)
         return riser_nusselt(Re, Pr, Gr, self.length / D, ratio) * conductivity / D
 

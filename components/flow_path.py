@@ -5,7 +5,7 @@ from typing import ClassVar
 
 from .cell import Cell, Line, solve_cell
 from .declaration import array, input_, output, parameter, scratch
-from .numerics import clamp
+from .numerics import aitken, clamp
 from .port import T_HIGHEST, T_LOWEST, T_ROOM, Port
 from .status import Status
 from .variable import Tally
@@ -194,6 +194,9 @@ class FlowPath(Port):
         self.enter(T_up)
         cell = Cell(T_first, T_old, T_old, 0.0, 0.0)
         tolerance = max(self.tolerance, self.slack)
+        surface_tolerance = max(tolerance, self.surface_tolerance)
+        if flow == 0.0 and self.capacity == 0.0:  # the fluid then carries no heat, and is one more surface
+            tolerance = max(tolerance, 0.1 * surface_tolerance)
         relaxation = 1.0
         last_move = last_change = 0.0
         count = 0
@@ -205,23 +208,22 @@ class FlowPath(Port):
             source, slope = self.linearize(flow)
             T_out = cell.T_out
             rate = flow * self.loop.mean_c_p(T_up, T_out) if flow > 0.0 else 0.0
-            gain = Line(size * source, size * slope)
-            cell = solve_cell(gain, rate, T_up, size * self.capacity, T_old, dt, self.T_floor)
+            cell = solve_cell(size * source, size * slope, rate, T_up, size * self.capacity, T_old, dt, self.T_floor)
 
-            # Near stagnation plain substitution swings to and fro; Aitken's rule takes the swing out.
             move = cell.T_fluid - self.T_fluid
-            if move * last_move < 0.0 or abs(move) < abs(last_move):
-                relaxation = clamp(relaxation * last_move / (last_move - move), 0.1, 1.0)
+            relaxation = aitken(relaxation, last_move, move, 0.1)  # near stagnation it would swing for long
             last_move = move
             damping = 1.0 if count < 20 else 0.5 if count < 100 else 0.2
-            self.T_fluid += min(relaxation, damping) * move
+            self.T_fluid += (relaxation if relaxation < damping else damping) * move
             misfit = self.settle(damping)
 
             # The next change would be smaller by as much as this one was, and twice that is taken as the error.
-            fluid = max(abs(move), abs(cell.T_out - T_out)) if flow > 0.0 else abs(move)
-            change = max(misfit, fluid)
+            # Choices stand for max(), which in Python is slow.
+            outlet = abs(cell.T_out - T_out) if flow > 0.0 else 0.0
+            fluid = outlet if outlet > abs(move) else abs(move)
+            change = misfit if misfit > fluid else fluid
             error = 2.0 * fluid * change / last_change if 2.0 * change < last_change else fluid
-            if not (error > tolerance or misfit > max(tolerance, self.surface_tolerance)):
+            if not (error > tolerance or misfit > surface_tolerance):
                 break
             last_change = change
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from . import fluid_fits as fits
 from .curves import Curve, Fit, constant
-from .numerics import ATMOSPHERE
+from .numerics import ATMOSPHERE, GRAVITY
 from .status import Status
 from .variable import ZERO_CELSIUS
 
@@ -39,6 +39,12 @@ class Medium(NamedTuple):
         """The volumetric expansion coefficient, in 1/K."""
         return self.fit.volume.slope(T) / self.fit.volume.at(T)
 
+    def grashof(self, T: float, difference: float, length: float, viscosity: float) -> float:
+        """The Grashof number, for the `viscosity` at `T`."""
+        volume = self.fit.volume.at(T)
+        nu = viscosity * volume
+        return GRAVITY * abs(self.fit.volume.slope(T) / volume * difference) * length * length * length / (nu * nu)
+
     def c_p(self, T: float) -> float:
         return self.fit.c_p.at(T)
 
@@ -49,7 +55,7 @@ class Medium(NamedTuple):
         return exp(self.fit.log_viscosity.at(T))
 
     def prandtl(self, T: float) -> float:
-        return self.c_p(T) * self.viscosity(T) / self.conductivity(T)
+        return self.fit.prandtl(T)
 
     def enthalpy(self, T: float) -> float:
         """In J/kg, from an arbitrary zero."""

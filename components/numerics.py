@@ -11,6 +11,14 @@ def clamp(x: float, low: float, high: float) -> float:
     return low if x < low else high if x > high else x
 
 
+def aitken(relaxation: float, last_move: float, move: float, least: float) -> float:
+    """The share of `move` to take, so that a substitution that swings to and fro lands in the middle."""
+    if move * last_move < 0.0 or abs(move) < abs(last_move):
+        share = relaxation * last_move / (last_move - move)
+        return least if share < least else 1.0 if share > 1.0 else share
+    return relaxation
+
+
 def fourth(x: float) -> float:
     """x^4, which in C is many times as quick as `x**4`."""
     square = x * x

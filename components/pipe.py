@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from math import log, pi
 
-from .cell import Line, solve_cell
+from .cell import solve_cell
 from .convection import pressure_gradient
 from .declaration import array, input_, output, parameter
 from .port import T_HIGHEST, T_LOWEST, T_ROOM, Port
@@ -82,13 +82,13 @@ class Pipe(Port):
 
     def pass_cell(self, i: int, T_up: float, flow: float, dt: float) -> float:
         """Advance one cell, with c_p taken between its inlet and outlet; return its mean outlet temperature."""
-        gain = Line(self.conductance * self.T_a, self.conductance)
+        source = self.conductance * self.T_a
         rate = flow * self.loop.c_p(T_up)
         if rate > self.conductance and self.capacity == 0.0:  # a first guess of the outlet spares a round
             drop = self.conductance * (T_up - self.T_a) / (rate + 0.5 * self.conductance)
             rate = flow * self.loop.mean_c_p(T_up, T_up - drop)
         while True:
-            cell = solve_cell(gain, rate, T_up, self.capacity, self.T_cell[i], dt, 0.0)
+            cell = solve_cell(source, self.conductance, rate, T_up, self.capacity, self.T_cell[i], dt, 0.0)
             used = rate
             rate = flow * self.loop.mean_c_p(T_up, cell.T_out) if flow > 0.0 else 0.0
             if not abs((rate - used) * (cell.T_out - T_up)) > 1e-8 * rate:

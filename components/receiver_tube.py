@@ -10,7 +10,7 @@ from typing import ClassVar, NamedTuple
 
 from .annulus import Annulus, gas_conductance, radiation_factor
 from .cell import Line
-from .convection import LAMINAR_NUSSELT, cross_wind, cylinder_coefficient, evans_stefany, gnielinski, pressure_gradient
+from .convection import LAMINAR_NUSSELT, cross_wind, cylinder_in_air, evans_stefany, gnielinski, pressure_gradient
 from .declaration import celsius, output, parameter, scratch
 from .flow_path import LARGEST_SHIFT, PIECES, FlowPath
 from .numerics import STEFAN_BOLTZMANN, clamp, fourth, smoothstep
@@ -201,7 +201,7 @@ class ReceiverTube(FlowPath):
         excess = self.T_tube - self.T_a
         base_share = abs(excess) / (abs(excess) + BRACKET_DROP)
         T_mean = self.T_a + base_share * excess / 3.0
-        h = cylinder_coefficient(T_mean, self.T_a, self.bracket_wind, BRACKET_DIAMETER)
+        h = cylinder_in_air(T_mean, self.T_a, self.bracket_wind, BRACKET_DIAMETER)
         fin = sqrt(h * BRACKET_PERIMETER * BRACKET_CONDUCTIVITY * BRACKET_SECTION)
         return base_share * fin / self.bracket_spacing
 
@@ -214,7 +214,7 @@ class ReceiverTube(FlowPath):
         # The outermost surface, to air and sky.
         T_5 = T_3 if broken else self.T_glass
         diameter = self.outer_diameter()
-        air = pi * diameter * cylinder_coefficient(T_5, self.T_a, self.outer_wind, diameter)
+        air = pi * diameter * cylinder_in_air(T_5, self.T_a, self.outer_wind, diameter)
         radiating = STEFAN_BOLTZMANN * pi * diameter * (emittance if broken else self.glass_emittance)
         q_wind = air * (T_5 - self.T_a)
         q_sky = radiating * (fourth(T_5) - fourth(self.T_a - self.sky_depression))

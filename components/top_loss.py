@@ -5,8 +5,8 @@ from enum import IntEnum
 from math import degrees, sqrt
 
 from .convection import gap_coefficient, lloyd_moran
-from .declaration import array
-from .numerics import STEFAN_BOLTZMANN
+from .declaration import array, scratch
+from .numerics import STEFAN_BOLTZMANN, aitken, clamp
 from .port import T_ROOM
 
 MAX_COVERS = 3
@@ -40,7 +40,7 @@ def wind_coefficient(model: Wind, v_wind: float, T_cover: float, T_a: float, giv
 
 def swinbank(T_a: float) -> float:
     """The temperature of a clear sky, in K, and no warmer than the air."""
-    return min(T_a, 0.0552 * T_a * sqrt(T_a))
+    return clamp(0.0552 * T_a * sqrt(T_a), 0.0, T_a)
 
 
 def radiation_coefficient(T_1: float, T_2: float, emittance_1: float, emittance_2: float) -> float:
@@ -87,6 +87,8 @@ class Glazing:
     h_gap: list[float] = array(MAX_COVERS, 1.0)
     U_t: float = 1.0
     T_sink: float = T_ROOM
+    last_move: float = scratch(0.0)  # of the first cover; 0 when a cell's iteration begins
+    relaxation: float = scratch(1.0)
 
     def reduce(self, T_p: float, T_a: float, T_sky: float, h_w: float) -> None:
         """Find `U_t` and `T_sink` such that the plate loses U_t (T_p - T_sink).
@@ -108,6 +110,10 @@ class Glazing:
     def settle(self, T_p: float, damping: float) -> float:
         """Walk the flux up through the layers to update their temperatures; return the largest misfit."""
         flux = self.U_t * (T_p - self.T_sink)
+        move = T_p - flux / self.h_gap[0] - self.T_lower[0]
+        self.relaxation = aitken(self.relaxation if self.last_move else 1.0, self.last_move, move, 0.7)
+        self.last_move = move
+        damping *= self.relaxation
         T = T_p
         misfit = 0.0
         for i in range(self.covers):

@@ -44,7 +44,8 @@ class Slave(Fmi2Slave):  # type: ignore[misc]
 
         self.declared = dict(enumerate(variables(self.component_class).values(), 1))
         reals = {reference: v for reference, v in self.declared.items() if v.kind is float}
-        self.real_getters = {reference: attrgetter(v.name) for reference, v in reals.items()}
+        self.reals = set(reals)
+        self.getters: dict[tuple[int, ...], Any] = {}  # a host asks for the same few lists again and again
         self.real_inputs = {
             reference: (v.name, max(v.low, -sys.float_info.max), min(v.high, sys.float_info.max))
             for reference, v in reals.items()
@@ -100,10 +101,11 @@ class Slave(Fmi2Slave):  # type: ignore[misc]
     def get_real(self, references: list[int]) -> list[float]:
         if self.stale:
             self.refresh()
-        try:
-            return [self.real_getters[reference](self.component) for reference in references]
-        except KeyError:
-            return [self.fetch(reference, float) for reference in references]
+        if (getter := self.getters.get(key := tuple(references))) is None:
+            if not self.reals.issuperset(key) or len(self.getters) > 100:
+                return [self.fetch(reference, float) for reference in references]
+            getter = self.getters[key] = attrgetter("time", "time", *(self.declared[number].name for number in key))
+        return list(getter(self.component)[2:])
 
     def get_integer(self, references: list[int]) -> list[int]:
         return [self.fetch(reference, int) for reference in references]

@@ -186,27 +186,25 @@ class Instance:
         self.get_state = self.function("fmi2GetFMUstate")
         self.free_state = self.function("fmi2FreeFMUstate")
 
-    def write(self) -> None:
-        for function, references, count, buffer, pick in self.writers:
-            buffer[:] = pick(self.values)
-            if (status := function(self.handle, references, count, buffer)) > 1:
-                self.fail(status)
+    def step(self, time: ctypes.c_double | None, dt: ctypes.c_double | None, write: bool = True) -> None:
+        """Set the inputs, step, and read the outputs. After `save`, each step is another try at the same one.
 
-    def read(self) -> None:
-        for function, references, count, buffer, place in self.readers:
-            if (status := function(self.handle, references, count, buffer)) > 1:
-                self.fail(status)
-            self.values[place] = buffer[:]
-
-    def step(self, time: ctypes.c_double, dt: ctypes.c_double) -> None:
-        """After `save`, each step is another try at the same one."""
-        if self.moved and (status := self.set_state(self.handle, self.state)) > 1:
+        During initialization there is no time, and so no step.
+        """
+        handle, values = self.handle, self.values
+        if self.moved and (status := self.set_state(handle, self.state)) > 1:
             self.fail(status)
         self.moved = self.saved
-        self.write()
-        if (status := self.do_step(self.handle, time, dt, TRUE)) > 1:
+        for function, references, count, buffer, pick in self.writers if write else ():
+            buffer[:] = pick(values)
+            if (status := function(handle, references, count, buffer)) > 1:
+                self.fail(status)
+        if time is not None and (status := self.do_step(handle, time, dt, TRUE)) > 1:
             self.fail(status)
-        self.read()
+        for function, references, count, buffer, place in self.readers:
+            if (status := function(handle, references, count, buffer)) > 1:
+                self.fail(status)
+            values[place] = buffer[:]
 
     def save(self) -> None:
         if self.state and (self.python or not self.ours):  # many FMUs leak a state that they are given to reuse

@@ -12,7 +12,7 @@ from ..components.numerics import clamp
 from ..components.variable import NOMINALS
 from .instance import Instance
 
-TOLERANCE = 3e-9  # of a signal's nominal value: a millionth of a kelvin
+TOLERANCE = 1e-8  # of a signal's nominal value: three millionths of a kelvin
 SWITCH_TOLERANCE = 1e-6  # of a flow's, which follows a small difference between temperatures
 MEMORY = 8
 

@@ -32,6 +32,7 @@ class Record:
 
 
 def simulate(scenario: Scenario, signals: Signals, backend: str, progress: Progress | None = None) -> Record:
+    """The series of `signals` move into the record."""
     timed = list(signals.series)
     with assemble(scenario, backend) as plant:
         try:
@@ -56,9 +57,10 @@ def simulate(scenario: Scenario, signals: Signals, backend: str, progress: Progr
                 record.warnings += [f"{instance.name}: {text}" for text in texts[:5]]
     for row, pin in enumerate(inputs, len(tape.columns)):
         link = scenario.links[pin]
-        record.table[row] = (
-            signals.series[pin] if pin in timed else link.convert(record.table[columns.index(link.source)])
-        )
+        if pin in timed:  # a year by the minute is too large to keep twice
+            record.table[row] = signals.series.pop(pin)
+        else:
+            record.table[row] = link.convert(record.table[columns.index(link.source)])
     return record
 
 
@@ -74,14 +76,13 @@ def _initialize(plant: Plant, scenario: Scenario, signals: Signals) -> None:
         timed = {pin.variable: series[0] for pin, series in signals.series.items() if pin.owner == name}
         instance.set(inputs | {k: v if group_of(member.variables[k]) == "Real" else round(v) for k, v in timed.items()})
     for instance in plant.instances.values():
-        instance.call(instance.read)
+        instance.call(instance.step, None, None, write=False)
     for _ in range(2):
         for stage in plant.stages:
             if isinstance(stage, Loop):
                 stage.carry_over()
             for instance in stage.instances if isinstance(stage, Loop) else [stage]:
-                instance.call(instance.write)
-                instance.call(instance.read)
+                instance.call(instance.step, None, None)
     for instance in plant.instances.values():
         instance.call(instance.slave.exitInitializationMode)
 

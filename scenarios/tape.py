@@ -20,22 +20,21 @@ class Tape:
     """An FMU takes the inputs that follow the clock straight from an array's row, and writes its outputs to one."""
 
     def __init__(self, plant: Plant, signals: Signals) -> None:
-        self.clock, self.times = signals.clock, np.zeros(CHUNK)
+        self.signals, self.times = signals, np.zeros(CHUNK)
         self.start = signals.clock.time_of_year
         self.owners: list[Instance | Loop] = []  # of each call in a step
         self.tracks: list[list[tuple[Any, ...]]] = []  # for each of those, the call in every row
-        self.inputs: list[tuple[np.ndarray, list[np.ndarray]]] = []
+        self.inputs: list[tuple[np.ndarray, list[Pin]]] = []
         self.blocks: list[np.ndarray] = []
         self.columns: list[Pin] = []
         self.done = 0  # steps of the last `play`
 
         for name, instance in plant.instances.items():
-            timed = {pin.variable: series for pin, series in signals.series.items() if pin.owner == name}
-            for group, names, references in instance.by_group(list(timed)):
-                series = [timed[key] if group == "Real" else np.rint(timed[key]) for key in names]
-                self.inputs.append((self._add_block(instance, "Set", group, references), series))
+            timed = [pin.variable for pin in signals.series if pin.owner == name]
+            for group, names, references in instance.by_group(timed):
+                self.inputs.append((self._add_block(instance, "Set", group, references), [Pin(name, k) for k in names]))
         times = [ctypes.c_double.from_address(address) for address in _addresses(self.times)]
-        dt = ctypes.c_double(self.clock.step)
+        dt = ctypes.c_double(signals.clock.step)
         for stage in plant.stages:
             self.owners.append(stage)
             if isinstance(stage, Instance) and not (stage.writers or stage.readers):
@@ -57,11 +56,12 @@ class Tape:
 
     def play(self, first: int, unconverged: list[tuple[int, str]]) -> None:
         """Take the steps from `first` on, up to a chunk of them. Raises StepFailed."""
-        clock, width = self.clock, len(self.owners)
+        clock, width = self.signals.clock, len(self.owners)
         count = min(CHUNK, clock.count - first)
         self.times[:] = self.start + np.arange(first, first + CHUNK) * clock.step
-        for block, series in self.inputs:
-            block[:count] = np.transpose([values[first : first + count] for values in series])
+        for block, pins in self.inputs:
+            rows = np.transpose([self.signals.series[pin][first : first + count] for pin in pins])
+            block[:count] = rows if block.dtype.kind == "f" else np.rint(rows)
         calls = iter(self.calls[: count * width])
         try:
             for outcome in filter(None, starmap(call, calls)):  # a status that is not OK, or a loop's worst signal

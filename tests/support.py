@@ -3,10 +3,12 @@
 import io
 import json
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
 import zipfile
+from contextlib import contextmanager
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
@@ -114,3 +116,16 @@ def in_libcosim(folder, **job):
     command = [sys.executable, "-m", "tests.libcosim_host", folder / "job.json"]
     subprocess.run(command, cwd=ROOT, env=os.environ | {"TMPDIR": str(folder)}, check=True, timeout=600)
     return json.loads((folder / "result.json").read_text())
+
+
+@contextmanager
+def chromium():
+    require(find_spec("playwright") and shutil.which("chromium"), "Playwright or Chromium is not installed")
+    from playwright.sync_api import sync_playwright
+
+    quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+    with (
+        sync_playwright() as playwright,
+        playwright.chromium.launch(executable_path=shutil.which("chromium"), args=quiet) as browser,
+    ):
+        yield browser

@@ -42,7 +42,9 @@ class Fit:
 
 def fit_collector(data: Measurements, member: Member, backend: str, progress: Progress | None) -> Fit:
     """`member` is the RatedCollector that was measured. Parameters that it is given are held."""
-    area, declared, notes, warnings = member.aperture(), variables(RatedCollector), list(data.notes), list[str]()
+    area, declared, notes, warnings = member.aperture(), variables(RatedCollector), list[str](), list[str]()
+    if data.uses_fluid and "fluid" not in member.values:
+        warnings.append("the fluid is taken as water; for another, set `fluid` and `glycol_fraction`")
     table = data.table[data.table["rate"] > LEAST_RATE * area]
     held = _undetermined(data, notes) | {k: v for k, v in member.values.items() if k in member.section.values}
     free = [name for name in STARTS if name not in held]

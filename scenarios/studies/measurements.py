@@ -47,7 +47,7 @@ class Measurements(NamedTuple):
     table: pd.DataFrame  # indexed by time; a row that is incomplete or excluded is left out
     interval: float
     source: str
-    notes: list[str]
+    uses_fluid: bool  # whether the table lacks a mass flow or c_p of its own
 
 
 def read_measurements(
@@ -72,9 +72,6 @@ def read_measurements(
     if "I_d" in table:
         table["I_d"] = table["I_d"].clip(0.0, table["I_T"])
 
-    notes = []
-    if "m_dot" not in table or "c_p" not in table:
-        notes.append("the heat is worked out with the properties of the fluid that is set, which is water by default")
     flow = table["m_dot"] if "m_dot" in table else table["V_dot"] * table["T_in"].map(fluid.density)
     c_p = table["c_p"] if "c_p" in table else [*map(fluid.mean_c_p, table["T_in"].tolist(), table["T_out"].tolist())]
     table = table.assign(rate=flow * c_p).drop(columns=["m_dot", "V_dot", "c_p"], errors="ignore")
@@ -87,7 +84,7 @@ def read_measurements(
         table["theta"] = _incidence(middles, options, tilt, azimuth, source)
         if ((table["theta"] > 1.6) & (table["I_T"] > 400.0)).mean() > 0.02:
             raise InputError(f"{source}: it has strong sun from behind the collector; check the zone, site and azimuth")
-    return Measurements(table, interval, source, notes)
+    return Measurements(table, interval, source, not {"m_dot", "c_p"} <= set(found))
 
 
 def _read(

@@ -1,26 +1,30 @@
 import re
-import shlex
 
-from solarfmu.cli import main
+import pytest
+
 from tests.app import variables_page
-from tests.support import ROOT
+from tests.app.manual import PAGES, blocks, follow
 
 
 def test_the_variable_tables_are_up_to_date():
     assert variables_page.PATH.read_text("utf-8") == variables_page.page(), "run `make docs`"
 
 
-def test_every_link_leads_to_a_file():
-    pages = [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]
-    links = [page.parent / link for page in pages for link in re.findall(r"\]\(([^):#]+)\)", page.read_text("utf-8"))]
-    assert len(links) > 20
-    assert [link for link in links if not link.exists()] == []
+def test_every_link_leads_to_a_file_and_its_heading():
+    links = [
+        (page, *link) for page in PAGES for link in re.findall(r"\]\(([^):#]*)#?([^):]*)\)", page.read_text("utf-8"))
+    ]
+    assert len(links) > 40
+    for page, name, anchor in links:
+        target = page.parent / name if name else page
+        assert target.exists(), (page.name, name)
+        if anchor:
+            headings = re.findall(r"(?m)^#+ (.*)", target.read_text("utf-8"))
+            assert anchor in [heading.lower().replace(" ", "-") for heading in headings], (page.name, name, anchor)
 
 
-def test_the_readmes_commands_and_snippet_run(tmp_path, monkeypatch, capsys, native):
+@pytest.mark.parametrize("page", list(filter(blocks, PAGES)), ids=lambda page: page.name)
+def test_a_pages_commands_and_snippets_run(page, tmp_path, monkeypatch, capsys, native):
     monkeypatch.chdir(tmp_path)
-    text = (ROOT / "README.md").read_text("utf-8")
-    commands = re.findall(r"(?m)^    solarfmu (.*)", text)
-    assert [main(shlex.split(command, comments=True)) for command in commands] == [0] * 5
-    exec(re.search(r"```python\n(.*?)```", text, re.S)[1], {})
-    assert "2001-12" in capsys.readouterr().out
+    follow(page)
+    assert capsys.readouterr().out

@@ -1,23 +1,17 @@
-import shutil
-from importlib.util import find_spec
-
 import pytest
 
 import solarfmu
 from solarfmu.cli import main
 from solarfmu.reporting.charts import sun_shares
 from tests.scenarios.helpers import edited, year
-from tests.support import require
+from tests.support import chromium
 
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 HOSTILE = "</script></pre><img src=x onerror='document.title=1'> & {{ 7 * 7 }} é"
 
 
 @pytest.fixture(scope="module")
 def browse():
     """Opens a page offline, and fails the test if the page has an error or asks for any other file."""
-    require(find_spec("playwright") and shutil.which("chromium"), "Playwright or Chromium is not installed")
-    from playwright.sync_api import sync_playwright
 
     def browse(path):
         page, faults = browser.new_context(offline=True).new_page(), []
@@ -30,10 +24,8 @@ def browse():
         assert faults == []
         return page
 
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET)
+    with chromium() as browser:
         yield browse
-        browser.close()
 
 
 def test_the_report_shows_the_run_and_zooms_in_a_browser(browse, tmp_path, native):

@@ -56,3 +56,10 @@ def test_leaving_the_data_is_shown_in_every_step_and_logged_once(backend):
         assert [tank.step(1)["status"] for _ in range(3)] == [Status.OUT_OF_RANGE] * 3
         assert len(tank.messages) == 1
         assert "extrapolated" in tank.messages[0]
+
+
+def test_waters_expansion_and_grashof_number_agree_with_coolprop():
+    water, state = medium(Fluid.WATER), ("T", 330, "P", 3e5, "Water")
+    beta, nu = PropsSI("isobaric_expansion_coefficient", *state), PropsSI("V", *state) / PropsSI("D", *state)
+    assert water.expansion(330) == pytest.approx(beta, rel=0.01)
+    assert water.grashof(330, 5, 0.01, water.viscosity(330)) == pytest.approx(9.80665 * beta * 5e-6 / nu**2, rel=0.02)

@@ -12,7 +12,7 @@ import pytest
 from fmpy.fmi1 import FMICallException
 from fmpy.validation import validate_fmu
 
-from solarfmu.components import COMPONENTS, PRESETS, FlatPlateCollector, MixedTank, Pipe
+from solarfmu.components import COMPONENTS, PRESETS, Control, FlatPlateCollector, MixedTank, Pipe, TroughReceiver
 from solarfmu.fmu_src.builder import fmu_bytes
 from solarfmu.fmu_src.model import Model
 from tests import sampling
@@ -69,23 +69,29 @@ def test_both_back_ends_agree_on_random_inputs(component, values, native):
         assert python.messages == compiled.messages
 
 
-@each_component
-def test_a_step_repeats_bit_for_bit_after_a_roll_back_a_round_trip_or_a_reset(component, backend):
-    rng = random.Random(5)
+REPEATED = {name: (kind, {}) for name, kind in COMPONENTS.items()}
+REPEATED["set point"] = (TroughReceiver, {"control": Control.SET_POINT, "length": 200.0})
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize(("component", "values"), REPEATED.values(), ids=REPEATED)
+def test_a_step_repeats_bit_for_bit_after_a_roll_back_a_round_trip_or_a_reset(component, values, seed, backend):
+    rng = random.Random(5 + seed)
     first, second, detour = (sampling.inputs(rng, component, usual=True) for _ in range(3))
-    with Fmu(component, backend) as fmu, Fmu(component, backend) as other:
+    with Fmu(component, backend, **values) as fmu, Fmu(component, backend) as other:
+        other.step(3600, **detour)  # which leaves its scratch fields with other values
         fmu.step(600, **first)
         state = fmu.slave.getFMUstate()
-        expected = fmu.step(600, **second)
+        expected = fmu.step(3600, **second)
         for _ in range(2):
             fmu.step(3600, **detour)
             fmu.slave.setFMUstate(state)
-            assert fmu.step(600, **second) == expected
+            assert fmu.step(3600, **second) == expected
         other.slave.setFMUstate(other.slave.deSerializeFMUstate(fmu.slave.serializeFMUstate(state)))
-        assert other.step(600, **second) == expected
-        fmu.restart()
+        assert other.step(3600, **second) == expected
+        fmu.restart(**values)
         fmu.step(600, **first)
-        assert fmu.step(600, **second) == expected
+        assert fmu.step(3600, **second) == expected
 
 
 def saved(fmu):

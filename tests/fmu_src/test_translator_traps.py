@@ -11,16 +11,30 @@ from tests.support import Fmu
 SOURCE = """
 import math
 from dataclasses import dataclass, field
+from typing import NamedTuple
 from solarfmu.components import Component, input_, output
 
 @dataclass
 class Cell:
     count: int = 0
 
+class Pair(NamedTuple):
+    first: float
+    def doubled(self) -> float:
+        return 2.0 * self.first
+    def after_change(self, holder: "Holder") -> float:
+        holder.pair = Pair(9.0)
+        return self.first
+
+@dataclass
+class Holder:
+    pair: Pair = Pair(1.0)
+
 @dataclass
 class Trap(Component):
     a: float = input_(1.0, "", "")
     y: float = output("", "")
+    holder: Holder = field(default_factory=Holder)
     cells: list[Cell] = field(default_factory=lambda: {cells})
     def step(self, dt: float) -> None:
         {body}
@@ -40,15 +54,18 @@ def trap(body="pass", cells="[Cell(), Cell()]"):
         ("self.y = (100000 if self.a > 0 else 1) * 100000", 1e10),
         ("self.y = ((self.a > 0) + 99999) * 100000", 1e10),
         ("char = 1.0\nchar_ = 2.0\nself.y = char - char_", -1),
+        ("self.y = Pair(3.0).doubled() + self.holder.pair.doubled()", 8),
+        ("self.y = (Pair(3.0) if self.a > 0 else self.holder.pair).doubled()", 6),
+        ("self.y = self.holder.pair.after_change(self.holder)", 1),
     ],
 )
-def test_counters_large_products_and_escaped_names_mean_the_same_in_c(body, expected, native):
+def test_counters_large_products_escaped_names_and_tuples_mean_the_same_in_c(body, expected, native):
     with Fmu(trap(body), native) as fmu:
         assert fmu.step(1.0)["y"] == expected
 
 
 def test_a_variable_that_would_hide_a_constant_is_refused():
-    with pytest.raises(SubsetError, match=r"trap\.py:17: .*rename the variable"):
+    with pytest.raises(SubsetError, match=r"trap\.py:31: .*rename the variable"):
         model_c(Model(trap("math_pi = 1.0\nself.y = math.pi + math_pi")))
 
 
