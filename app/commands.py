@@ -92,7 +92,7 @@ def curve(options: argparse.Namespace) -> None:
         for winner, loser, sun, T_in, reduced, *_ in curves.crossings.itertuples(index=False)
     ]
     show_table(curves.data_sheets, crossings, curves.warnings)
-    print(f"Wrote curves.png, its tables{' and presets for RatedCollector' * bool(curves.presets)} to {options.out}")
+    print(f"Wrote curves.png{', presets for RatedCollector' * bool(curves.presets)} and the tables to {options.out}")
 
 
 def sweep(options: argparse.Namespace) -> None:
@@ -119,8 +119,6 @@ def sweep(options: argparse.Namespace) -> None:
     shown = dict.fromkeys([*result.varied, "collected_kWh", "auxiliary_kWh", options.plot or "solar_fraction"])
     show_table(table[list(shown)], remarks, warnings)
     print(f"Wrote sweep.csv and sweep.png to {options.out}")
-    if len(errors) == len(table):
-        raise solarfmu.SimulationError("every case failed")
 
 
 def optimize(options: argparse.Namespace) -> None:

@@ -73,7 +73,7 @@ def _curves(curves: Curves) -> Figure:
         (sun, "I_T [W/m2]", surfaces, "I_T [W/m2]", "Surface temperature [degC]"),
         (curves.loss, "T_1 [degC]", ["loss [W/m]"], "Fluid temperature [degC]", "Heat loss without sun [W/m]"),
     ]
-    panels = [panel for panel in panels if panel[2] and panel[2][0] in panel[0]]
+    panels = [panel for panel in panels if panel[2] and panel[2][0] in panel[0] and len(panel[0])]
     names = curves.data_sheets["collector"].tolist()
     colours = dict(zip(names, cycle(mpl.colormaps["tab10" if len(names) <= 10 else "tab20"].colors)))  # type: ignore[attr-defined]
     figure, axes = _panels(len(panels))

@@ -72,7 +72,9 @@ def show_result(result: "Result") -> None:
 
 
 def show_weather(report: Mapping[str, Any]) -> None:
-    facts = {key: value for key, value in report.items() if key not in ("warnings", "notes") and value is not None}
+    facts = {
+        key: value for key, value in report.items() if key not in ("warnings", "notes") and value not in (None, "")
+    }
     _console().print(_table(["", ""], [(key, _cell(value)) for key, value in facts.items()]))
     _show_remarks(report)
 

@@ -24,6 +24,12 @@ KEYS = [
 ]
 
 
+def reads_weather(setting: str) -> bool:
+    """Whether a setting such as `weather.latitude` acts while the weather is read, and not on it afterwards."""
+    table, _, key = setting.lower().partition(".")
+    return table.strip() == "weather" and key not in ("albedo", "sky_model")
+
+
 def load_weather(section: Section) -> Weather:
     source = section.values.get("file")
     if isinstance(source, Weather):

@@ -10,6 +10,7 @@ import numpy as np
 
 from ...components.declaration import Component, variables
 from ...components.variable import Value
+from ...fmu_src.errors import InputError
 from ...fmu_src.model import Model
 from ..instance import Instance, StepFailed
 from ..plant import build_all, unpack
@@ -28,11 +29,14 @@ class Bench:
     def start(self, values: Mapping[str, Value]) -> None:
         instance = self.instance
         instance.messages.clear()
-        instance.call(self.slave.reset)
-        instance.call(self.slave.setupExperiment, startTime=0.0)
-        instance.set(values)
-        instance.call(self.slave.enterInitializationMode)
-        instance.call(self.slave.exitInitializationMode)
+        try:
+            instance.call(self.slave.reset)
+            instance.call(self.slave.setupExperiment, startTime=0.0)
+            instance.set(values)
+            instance.call(self.slave.enterInitializationMode)
+            instance.call(self.slave.exitInitializationMode)
+        except StepFailed as error:
+            raise InputError("{} does not initialize: {}".format(*error.args)) from None
 
     def steady(self, **inputs: float) -> dict[str, float]:
         """All outputs once the inputs have held for long."""

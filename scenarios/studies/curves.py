@@ -1,6 +1,6 @@
 """A collector's steady curves, and the data sheet that follows from them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import partial
@@ -29,6 +29,7 @@ STAGNATION = {"I_T": 1000.0, "T_a": celsius(30.0), "v_wind": 1.0, "m_dot": 0.0}
 TROUGH_CONDITIONS = {"T_in": celsius(250.0), "m_dot": 5.0}  # so that an oil flows turbulently
 UNREGULATED = {"control": Control.GIVEN_FLOW, "T_max": T_HIGHEST, "freeze_protection": False}
 SHOWN = ("eta", "Q_u", "T_out", "U_t", "U_L", "F_R", "T_p", "T_g1", "T_g2", "T_g3", "T_3", "T_5")
+AT_CROSSING = ("I_T [W/m2]", "T_in [degC]", "reduced_inlet [m2.K/W]", "reduced_mean [m2.K/W]", "eta [-]")
 POINTS = 41
 RATED_SUN = (400.0, 700.0, 1000.0)  # W/m2, and the rises of the inlet over the air that a data sheet is fitted to
 RATED_RISES = {Mount.FIXED: np.linspace(0.0, 80.0, 5), Mount.TRACKING: np.linspace(100.0, 350.0, 6)}
@@ -48,7 +49,7 @@ class Curves:
     warnings: list[str]
 
 
-class Test:
+class Rig:
     """One design on the bench, under the conditions that the user gave or the usual ones."""
 
     def __init__(self, design: Design, fmu: Bench) -> None:
@@ -104,34 +105,39 @@ class Test:
 def trace_curves(designs: Sequence[Design], backend: str, warnings: list[str]) -> Curves:
     efficiency, irradiance, loss, sheets, presets = [], [], [], [], {}
     with ExitStack() as stack:
-        tests = [Test(d, stack.enter_context(bench(d.name, d.component, backend, warnings))) for d in designs]
-        ends = {test: test.hottest() for test in tests}
-        for test in tests:
-            name, inlets = test.design.name, np.linspace(test.inputs["T_a"], ends[test], POINTS)
-            efficiency += [test.row(test.at(T_in=T)) for T in inlets]
-            irradiance += [test.row(test.at(I_T=sun)) for sun in np.linspace(50.0, 1100.0, 22)]
-            loss += [_loss_row(test, T) for T in inlets] if test.trough else []
-            sheet = _data_sheet(test)
+        rigs = [Rig(d, stack.enter_context(bench(d.name, d.component, backend, warnings))) for d in designs]
+        ends = {rig: rig.hottest() for rig in rigs}
+        for rig in rigs:
+            name, inlets = rig.design.name, np.linspace(rig.inputs["T_a"], ends[rig], POINTS)
+            efficiency += [rig.row(rig.at(T_in=T)) for T in inlets]
+            irradiance += [rig.row(rig.at(I_T=sun)) for sun in np.linspace(50.0, 1100.0, 22)]
+            loss += [_loss_row(rig, T) for T in inlets] if rig.trough else []
+            sheet = _data_sheet(rig)
             sheets.append({"collector": name, **sheet})
-            if test.design.component.mount is Mount.FIXED:
-                presets[name] = _preset(test, sheet, warnings)
-            warnings += [f"{name}: in part of the curves, {MESSAGES[code]}" for code in sorted(test.statuses) if code]
-        crossings = [row for a, b in combinations(tests, 2) for row in _crossings(a, b, min(ends[a], ends[b]))]
-    tables = map(pd.DataFrame, (efficiency, irradiance, loss, sheets, crossings))
-    return Curves(*tables, presets, list(dict.fromkeys(warnings)))  # type: ignore[call-arg, arg-type]
+            if rig.design.component.mount is Mount.FIXED:
+                presets[name] = _preset(rig, sheet, warnings)
+            warnings += [f"{name}: in part of the curves, {MESSAGES[code]}" for code in sorted(rig.statuses) if code]
+        crossings = [row for a, b in combinations(rigs, 2) for row in _crossings(a, b, min(ends[a], ends[b]))]
+    return Curves(
+        pd.DataFrame(efficiency),
+        pd.DataFrame(irradiance),
+        pd.DataFrame(loss, columns=["collector", "T_1 [degC]", "T_3 [degC]", "loss [W/m]"]),
+        pd.DataFrame(sheets),
+        pd.DataFrame(crossings, columns=["collector", "overtakes", *AT_CROSSING]),
+        presets,
+        list(dict.fromkeys(warnings)),
+    )
 
 
-def _loss_row(test: Test, T_in: float) -> dict[str, Any]:
-    point = test.at(T_in=T_in, I_T=0.0)
-    row = {"collector": test.design.name, "T_1 [degC]": point["T_1"] - ZERO_CELSIUS}
-    metres = test.design.area / test.value("width")
-    return row | {"T_3 [degC]": point["T_3"] - ZERO_CELSIUS, "loss [W/m]": point["Q_loss"] / metres}
+def _loss_row(rig: Rig, T_in: float) -> tuple[str, float, float, float]:
+    point, metres = rig.at(T_in=T_in, I_T=0.0), rig.design.area / rig.value("width")
+    return rig.design.name, point["T_1"] - ZERO_CELSIUS, point["T_3"] - ZERO_CELSIUS, point["Q_loss"] / metres
 
 
-def _data_sheet(test: Test) -> dict[str, float]:
+def _data_sheet(rig: Rig) -> dict[str, float]:
     """As a test to ISO 9806 would give it: a least-squares fit over the usual range of sun and temperature."""
-    mount, T_a = test.design.component.mount, test.inputs["T_a"]
-    at = partial(test.at, theta=0.0, I_d=0.0, I_g=0.0)
+    mount, T_a = rig.design.component.mount, rig.inputs["T_a"]
+    at = partial(rig.at, theta=0.0, I_d=0.0, I_g=0.0)
     points = pd.DataFrame(at(I_T=sun, T_in=T_a + rise) for sun in RATED_SUN for rise in RATED_RISES[mount])
     excess = points["excess"]
     terms = np.c_[points["I_T"], -excess, -excess * excess.abs()]
@@ -160,34 +166,36 @@ def _data_sheet(test: Test) -> dict[str, float]:
     return {name: float(f"{value:.5g}") for name, value in sheet.items()}
 
 
-def _preset(test: Test, sheet: dict[str, float], warnings: list[str]) -> Preset:
+def _preset(rig: Rig, sheet: dict[str, float], warnings: list[str]) -> Preset:
     declared, figures = variables(RatedCollector), {name.split()[0]: value for name, value in sheet.items()}
     values: dict[str, Value] = {"rating": Rating.ISO9806, "modifier": Modifier.B0}
     for name in ("eta0b", "a1", "a2", "b0", "K_d"):
         found, variable = figures[name.replace("eta0b", "eta0")], declared[name]
         values[name] = min(max(found, variable.low), variable.high)
         if values[name] != found:
-            warnings.append(f"{test.design.name}: {name} is {found:g}, and its preset must have {values[name]:g}")
-    values["a5"] = test.design.values.get("heat_capacity", test.design.values.get("a5", 0.0))
-    values |= {name: test.value(name) for name in CARRIED if name in test.declared and name in test.design.values}
-    values["area"] = test.design.area
-    if "tilt" in test.declared:
-        values["tilt"] = test.value("tilt")
-    wind = f" in {test.inputs['v_wind']:g} m/s of wind" if "v_wind" in test.inputs else ""
-    return Preset(RatedCollector, f"Computed, not measured: {test.design.name}{wind}", values)
+            warnings.append(f"{rig.design.name}: {name} is {found:g}, and its preset must have {values[name]:g}")
+    values["a5"] = rig.design.values.get("heat_capacity", rig.design.values.get("a5", 0.0))
+    values |= {name: rig.value(name) for name in CARRIED if name in rig.declared and name in rig.design.values}
+    values["area"] = rig.design.area
+    if "tilt" in rig.declared:
+        values["tilt"] = rig.value("tilt")
+    wind = f" in {rig.inputs['v_wind']:g} m/s of wind" if "v_wind" in rig.inputs else ""
+    return Preset(RatedCollector, f"Computed, not measured: {rig.design.name}{wind}", values)
 
 
-def _crossings(first: Test, second: Test, T_highest: float) -> list[dict[str, Any]]:
+def _crossings(first: Rig, second: Rig, T_highest: float) -> list[dict[str, Any]]:
     """At equal inlet temperatures, and only between collectors under the same sun and air."""
     if any(first.inputs[name] != second.inputs[name] for name in ("I_T", "T_a")):
         return []
-    lead: Callable[[float], float] = lambda T: second.at(T_in=T)["eta"] - first.at(T_in=T)["eta"]  # noqa: E731
+
+    def lead(T_in: float) -> float:
+        return second.at(T_in=T_in)["eta"] - first.at(T_in=T_in)["eta"]
+
     inlets = np.linspace(first.inputs["T_a"], T_highest, POINTS)
     leads = np.array([lead(T) for T in inlets])
     rows = []
     for n in np.flatnonzero((leads[:-1] * leads[1:] < 0.0) & (np.abs(np.diff(leads)) > 1e-7)):
         winner, loser = (second, first) if leads[n + 1] > 0.0 else (first, second)
         row = winner.row(winner.at(T_in=brentq(lead, inlets[n], inlets[n + 1], xtol=1e-6)))
-        keys = ("I_T [W/m2]", "T_in [degC]", "reduced_inlet [m2.K/W]", "reduced_mean [m2.K/W]", "eta [-]")
-        rows.append({"collector": winner.design.name, "overtakes": loser.design.name, **{k: row[k] for k in keys}})
+        rows.append(row | {"overtakes": loser.design.name})
     return rows

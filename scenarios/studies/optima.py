@@ -16,7 +16,7 @@ from ..master import Progress
 from ..scenario import Scenario
 from ..sections import Section
 from ..settings import quantity, value_of
-from ..weather_source import load_weather
+from ..weather_source import load_weather, reads_weather
 from .cases import Outcome, Study
 from .ranges import Bounds
 from .sweeps import WEATHER, column_of, first_sound, results_table
@@ -80,6 +80,8 @@ class Search:
     ) -> None:
         self.study, self.bounds, self.goal, self.prices, self.progress = study, bounds, goal, prices, progress
         self.tried: dict[Point, Outcome] = {}
+        for key in filter(reads_weather, bounds):
+            raise InputError(f"{key}: the weather is read once, so this cannot be optimized; use a sweep")
         corners = [self.case(point) for point in product(*(limits[:2] for limits in bounds.values()))]
         sound = first_sound(study, corners)
         for key, limits in bounds.items():  # a bound that no design may have is a mistake
@@ -110,12 +112,14 @@ class Search:
         if self.goal == "yield":
             return summary["collected_kWh" if summary["balance_error_kWh"] is None else "solar_kWh"]
         if summary["solar_fraction"] is None:
-            raise InputError(f"{self.study.path}: the goal {self.goal} needs a load; connect one to a tank")
+            raise InputError(f"{self.study.path.name}: the goal {self.goal} needs a load; connect one to a tank")
         if self.goal == "area":
             return summary["collector_area_m2"]
         years = summary["steps"] * summary["step_s"] / (365.0 * 86400.0)
         if years < 0.99:
-            raise InputError(f"{self.study.path}: a cost of heat needs a whole year; give weather and `days` for one")
+            raise InputError(
+                f"{self.study.path.name}: a cost of heat needs a whole year; give weather and `days` for one"
+            )
         cost = years * self.prices.yearly(summary["collector_area_m2"], summary["tank_volume_m3"])
         cost += self.prices.pump_kWh * summary["pump_kWh"]
         cost += self.prices.auxiliary_kWh * summary["freeze_protection_kWh"]

@@ -16,8 +16,9 @@ import pandas as pd
 from ...fmu_src.errors import InputError
 from ..master import Progress
 from ..plant import build_all, models_of
+from ..results import SimulationError
 from ..weather import Weather
-from ..weather_source import OPTION_KEYS, load_weather
+from ..weather_source import load_weather, reads_weather
 from . import workers
 from .cases import Case, Outcome, Study
 from .ranges import MOST_CASES, number_and_unit
@@ -72,6 +73,10 @@ def run_sweep(
                 file.flush()
             if progress:
                 progress(len(outcomes), len(tasks))
+    if all(outcome["failure"] for outcome in outcomes.values()):
+        first = outcomes[keyed[0][0]]
+        ran = "steps" in first or first["failure"] == workers.CRASH
+        raise (SimulationError if ran else InputError)(f"every case failed; the first: {first['failure']}")
     labels = pd.DataFrame(product(*(range(len(values)) for values in grid.values())), columns=list(grid))
     columns = dict(column_of(key, values, labels[key].tolist()) for key, values in grid.items())
     table = pd.concat([pd.DataFrame(columns), results_table([outcomes[key] for key, _ in keyed])], axis=1)
@@ -120,8 +125,7 @@ def _tasks(study: Study, grid: Mapping[str, Sequence[Any]], cases: Sequence[Case
     """Each case with its weather, under a key that changes with anything that its result depends on."""
     sound = first_sound(study, cases)
     study.keep_files(value for key, values in grid.items() if key != WEATHER for value in values)
-    reading = {f"weather.{name}".lower() for name in ("file", *OPTION_KEYS)}
-    weather_keys = [key for key in grid if key.lower() in reading or key.lower().startswith("weather.inline")]
+    weather_keys = list(filter(reads_weather, grid))
     weathers: dict[tuple[int, ...], tuple[Weather, str]] = {}
     for case in cases:
         choice = tuple(id(case[key]) for key in weather_keys)
