@@ -113,15 +113,20 @@ def _sweep(sweep: Sweep, column: str | None) -> Figure:
     colours = mpl.colormaps["viridis"](np.linspace(0.0, 0.9, len(lines)))
     figure, axes = _panels(len(columns))
     for panel, y in zip(axes, columns, strict=True):
-        for (key, rows), colour in zip(lines, colours, strict=True):
+        for n, ((key, rows), colour) in enumerate(zip(lines, colours, strict=True)):
             label = ", ".join(f"{part:g}" if isinstance(part, float) else str(part) for part in key)
-            rows = rows.sort_values(x) if numeric else rows
-            panel.plot(rows[x], rows[y], ".-" if numeric else "o", color=colour, label=label * (panel is axes[0]))
-        panel.set(xlabel=x, ylabel=LABELS.get(y, y))
-        if not numeric:
-            panel.tick_params("x", labelrotation=20)
+            if numeric:
+                panel.plot(*rows.sort_values(x)[[x, y]].to_numpy().T, ".-", color=colour, label=label)
+            else:
+                height = 0.8 / len(lines)
+                panel.barh(np.arange(len(rows)) - 0.4 + (n + 0.5) * height, rows[y], height, color=colour, label=label)
+        if numeric:
+            panel.set(xlabel=x, ylabel=LABELS.get(y, y))
+        else:
+            panel.set_yticks(range(len(rows)), rows[x].tolist() if panel is axes[0] else [""] * len(rows))
+            panel.set(xlabel=LABELS.get(y, y), ylim=(len(rows) - 0.5, -0.5))
     if others:
-        named = axes[0].lines[:: (len(lines) - 1) // MOST_NAMED + 1]
+        named = [*axes[0].lines, *axes[0].containers][:: (len(lines) - 1) // MOST_NAMED + 1]
         figure.legend(handles=named, title=",\n".join(others), loc="outside right upper")
     return figure
 

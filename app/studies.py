@@ -27,7 +27,8 @@ from .scenarios.studies.curves import Curves, trace_curves
 from .scenarios.studies.designs import read_designs
 from .scenarios.studies.fits import Fit, fit_collector
 from .scenarios.studies.measurements import read_measurements
-from .scenarios.studies.optima import GOALS, Optimum, Prices, Search, find_optimum
+from .scenarios.studies.optima import GOALS, Optimum, Search, find_optimum
+from .scenarios.studies.prices import Prices
 from .scenarios.studies.ranges import bounds_of, values_of
 from .scenarios.studies.sweeps import FIGURES, WEATHER, Sweep, all_cores, run_sweep
 from .scenarios.tables.options import read_options

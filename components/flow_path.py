@@ -217,11 +217,11 @@ class FlowPath(Port):
             self.T_fluid += (relaxation if relaxation < damping else damping) * move
             misfit = self.settle(damping)
 
-            # The next change would be smaller by as much as this one was, and twice that is taken as the error.
-            # Choices stand for max(), which in Python is slow.
+            # In Python a choice is quicker than max().
             outlet = abs(cell.T_out - T_out) if flow > 0.0 else 0.0
             fluid = outlet if outlet > abs(move) else abs(move)
             change = misfit if misfit > fluid else fluid
+            # The next change would be smaller by as much as this one was, and twice that is taken as the error.
             error = 2.0 * fluid * change / last_change if 2.0 * change < last_change else fluid
             if not (error > tolerance or misfit > surface_tolerance):
                 break

@@ -1,5 +1,6 @@
 """`modelDescription.xml`, from a component's declaration."""
 
+import re
 from collections.abc import Sequence
 from math import isfinite
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
@@ -26,7 +27,8 @@ def fmi_value(variable: Variable, value: float) -> str:
 
 def to_bytes(root: Element) -> bytes:
     indent(root)
-    return bytes(tostring(root, encoding="UTF-8", xml_declaration=True)) + b"\n"
+    text = tostring(root, encoding="UTF-8", xml_declaration=True)
+    return re.sub(rb"[\0-\x08\x0b\x0c\x0e-\x1f]", b" ", text) + b"\n"  # XML has no way to write these
 
 
 def describe(model: Model, sources: Sequence[str] | None) -> bytes:

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..components.variable import Tally
+from ..labels import amount
 from ..scenarios.results import Result
 
 Figure = dict[str, Any]
@@ -81,8 +82,8 @@ def _monthly(result: Result) -> Figure:
 
 
 def _shares(result: Result) -> Figure:
-    shares = sun_shares(result)
     sun = result.summary["irradiation_kWh_m2"] * result.summary["collector_area_m2"]
+    shares = {label: energy for label, energy in sun_shares(result).items() if abs(energy) >= 5e-4 * sun}
     bars = {
         "type": "bar",
         "orientation": "h",
@@ -94,7 +95,10 @@ def _shares(result: Result) -> Figure:
         "marker": {"color": [SUN if label in ("Served the load", "Heat delivered") else GREY for label in shares]},
         "hovertemplate": "%{y}: %{x:,.1f} kWh<extra></extra>",
     }
-    axes = {"yaxis": {"autorange": "reversed", "ticksuffix": "  "}, "xaxis": {"title": {"text": f"kWh, of {sun:,.0f}"}}}
+    axes = {
+        "yaxis": {"autorange": "reversed", "ticksuffix": "  "},
+        "xaxis": {"title": {"text": f"kWh, of {amount(sun)}"}},
+    }
     return {"data": [bars], "layout": axes | {"margin": {"t": 10, "r": 50}}}
 
 
@@ -117,6 +121,8 @@ def _day_by_hour(series: "pd.Series[float]") -> Figure:
     }
     title = {"text": escape(str(series.name).partition(".T_tank")[0]), "font": {"size": 14}, "x": 0.5}
     axes = {"yaxis": {"title": {"text": "hour of the day"}, "dtick": 6}, "xaxis": _time_axis(times)}
+    if size <= 14 * 24:  # or the ticks would be hours
+        axes["xaxis"] = {"tickvals": heatmap["x"], "tickformat": "%d %b"}
     return {"data": [heatmap], "layout": {"title": title, **axes}}
 
 

@@ -28,7 +28,7 @@ def report_html(result: Result) -> str:
     template = environment.from_string(Path(__file__).with_name("report.html").read_text("utf-8"))
     return template.render(
         summary=summary,
-        days=summary["steps"] * summary["step_s"] / 86400.0,
+        hours=summary["steps"] * summary["step_s"] / 3600.0,
         headline=[row for label in shown for row in totals if row[0] == label and row[1] != "0"],
         totals=totals,
         months=labels.months(result.monthly),

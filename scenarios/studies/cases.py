@@ -13,9 +13,9 @@ from typing import Any
 from ...fmu_src.errors import InputError
 from ...fmu_src.model import generator, own_code
 from ..master import simulate
-from ..results import summarize
 from ..scenario import Scenario, find_scenario, read_scenario
 from ..signals import prepare_signals
+from ..totals import total
 from ..weather import Weather
 
 Case = Mapping[str, Any]  # settings
@@ -82,7 +82,7 @@ class Study:
             try:
                 scenario = read_scenario(self.path, {**self.settings, **case, "weather.file": weather}, locate)
                 signals = prepare_signals(scenario, self.memo)
-                return summarize(scenario, signals, simulate(scenario, signals, self.backend))
+                return total(scenario, signals, simulate(scenario, signals, self.backend)).summary
             except InputError as error:
                 message = str(error)
                 for path, copy in copies.items():

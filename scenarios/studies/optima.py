@@ -1,23 +1,22 @@
 """The best design within bounds."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, fields
+from collections.abc import Mapping
+from dataclasses import dataclass
 from itertools import product
 from math import inf
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import brentq, minimize
-from scipy.stats import qmc
+from scipy.optimize import brentq
 
 from ...fmu_src.errors import InputError
 from ..master import Progress
 from ..scenario import Scenario
-from ..sections import Section
-from ..settings import quantity, value_of
 from ..weather_source import load_weather, reads_weather
 from .cases import Outcome, Study
+from .minimum import PRECISION, Point, minimum
+from .prices import Prices
 from .ranges import Bounds
 from .sweeps import WEATHER, column_of, first_sound, results_table
 
@@ -27,34 +26,6 @@ GOALS = {
     "total-cost": "total_cost_per_kWh",
     "area": "collector_area_m2",
 }
-PRECISION = 1e-3  # of each range
-Point = tuple[float, ...]
-
-
-@dataclass(frozen=True)
-class Prices:
-    """In any one currency."""
-
-    per_m2: float = 0.0  # of collector
-    per_m3: float = 0.0  # of tank
-    fixed: float = 0.0
-    auxiliary_kWh: float = 0.0
-    pump_kWh: float = 0.0
-    years: float = 20.0
-    interest: float = 0.04
-    upkeep: float = 0.01  # a year, as a share of the investment
-
-    @classmethod
-    def read(cls, given: Mapping[str, Any]) -> "Prices":
-        section = Section("prices", "", dict(given))
-        section.keep_to(field.name for field in fields(cls))
-        limits = {"years": (1.0, 100.0), "interest": (0.0, 0.5), "upkeep": (0.0, 0.5)}
-        return cls(**{k: value_of(section, k, quantity("", *limits.get(k, (0.0, 1e15)))) for k in section.values})
-
-    def yearly(self, area: float, volume: float) -> float:
-        """The investment's annuity and upkeep."""
-        annuity = self.interest / (1.0 - (1.0 + self.interest) ** -self.years) if self.interest else 1.0 / self.years
-        return (self.fixed + self.per_m2 * area + self.per_m3 * volume) * (annuity + self.upkeep)
 
 
 @dataclass
@@ -132,7 +103,7 @@ class Search:
 def find_optimum(search: Search, solar_fraction: float | None) -> Optimum:
     limits = [bounds[:2] for bounds in search.bounds.values()]
     if solar_fraction is None:
-        best = _minimum(search.penalty, limits, search.whole)
+        best = minimum(search.penalty, limits, search.whole)
     else:
         best = _smallest(search, limits, solar_fraction)
     outcome, figure = search.outcome(best), GOALS[search.goal]
@@ -166,52 +137,6 @@ def _is_whole(scenario: Scenario, key: str) -> bool:
         for name in member.section.overrides
         if name in member.variables and f".{key}".lower().endswith(f".{name}".lower())
     )
-
-
-def _minimum(penalty: Callable[[Point], float], limits: list[tuple[float, float]], whole: list[bool]) -> Point:
-    """A coarse scan, then Nelder and Mead's method for the real numbers inside a pattern search for the whole ones."""
-    if not limits:
-        return ()
-    (low, high), counts = np.array(limits).T, np.array(whole)
-    real = np.flatnonzero(~counts)
-
-    def point(shares: np.ndarray) -> Point:
-        """A share beyond 0 or 1 is mirrored back, so that the simplex cannot flatten against a bound."""
-        values = low + (1.0 - np.abs(shares % 2.0 - 1.0)) * (high - low)
-        return tuple(float(f"{x:.6g}") for x in np.where(counts, np.round(values), values))
-
-    def refined(shares: np.ndarray) -> np.ndarray:
-        def moved(part: np.ndarray) -> np.ndarray:
-            trial = shares.copy()
-            trial[real] = part
-            return trial
-
-        if real.size and np.isfinite(penalty(point(shares))):
-            simplex = shares[real] + np.vstack([np.zeros(real.size), 0.09 * np.eye(real.size)])
-            options = {"initial_simplex": simplex, "xatol": PRECISION, "fatol": inf, "maxfev": 150 * real.size}
-            found = minimize(
-                lambda x: min(penalty(point(moved(x))), 1e300), simplex[0], method="Nelder-Mead", options=options
-            )
-            shares = moved(1.0 - np.abs(found.x % 2.0 - 1.0))
-            at_bound = np.where(np.abs(shares - np.round(shares)) < 2.0 * PRECISION, np.round(shares), shares)
-            shares = min(at_bound, shares, key=lambda trial: penalty(point(trial)))
-        return shares
-
-    scan = (
-        np.linspace(0.0, 1.0, 9)[:, None]
-        if len(limits) == 1
-        else qmc.Halton(len(limits), seed=0).random(8 * len(limits))
-    )
-    best = refined(min(scan, key=lambda shares: penalty(point(shares))))
-    stride = np.maximum(1.0, (high - low) // 8) * counts
-    while stride.any():
-        moves = [
-            sign * np.eye(len(limits))[n] * stride / (high - low) for n in np.flatnonzero(stride) for sign in (1, -1)
-        ]
-        trials = [refined(trial) for move in moves if point(trial := np.clip(best + move, 0.0, 1.0)) != point(best)]
-        better = min([best, *trials], key=lambda shares: penalty(point(shares)))
-        best, stride = better, stride // 2 if better is best else stride
-    return point(best)
 
 
 def _smallest(search: Search, limits: list[tuple[float, float]], target: float) -> Point:
@@ -248,7 +173,7 @@ def _smallest(search: Search, limits: list[tuple[float, float]], target: float) 
         return search.penalty(point) * (1.0 - excess(point) * (10.0 if excess(point) < 0.0 else 1e-3))
 
     rest = [n for n in range(len(limits)) if n != size]
-    sized(_minimum(penalty, [limits[n] for n in rest], [search.whole[n] for n in rest]))
+    sized(minimum(penalty, [limits[n] for n in rest], [search.whole[n] for n in rest]))
     enough = [point for point in search.tried if excess(point) >= 0.0]
     if not enough:
         most = max(map(excess, search.tried)) + target

@@ -3,7 +3,7 @@ import pytest
 import solarfmu
 from solarfmu.cli import main
 from solarfmu.reporting.charts import sun_shares
-from tests.scenarios.helpers import edited, year
+from tests.scenarios.helpers import FRAGILE, edited, year
 from tests.support import chromium
 
 HOSTILE = "</script></pre><img src=x onerror='document.title=1'> & {{ 7 * 7 }} é"
@@ -73,3 +73,14 @@ def test_no_report_leaves_no_older_one_beside_the_new_results_but_spares_a_users
     assert (main([*command, "--no-report"]), (tmp_path / "report.html").exists()) == (0, False)
     (tmp_path / "report.html").write_text("mine")
     assert (main([*command, "--no-report"]), (tmp_path / "report.html").read_text()) == (0, "mine")
+
+
+@pytest.mark.parametrize("x", [1, 0])
+def test_a_plant_with_no_collector_has_a_report_even_if_its_first_step_fails(x, browse, tmp_path):
+    (tmp_path / "fragile.py").write_text(FRAGILE)
+    scenario = f'[weather]\nfile = "pvlib:12839.tm2"\n[components.odd]\ntype = "fragile.py"\nx = {x}'
+    (tmp_path / "odd.toml").write_text(scenario)
+    command = ["run", str(tmp_path / "odd.toml"), "--set", "simulation.days=0.0417", "--backend", "python"]
+    assert main([*command, "--out", str(tmp_path)]) == 1 - x
+    page = browse(tmp_path / ("report.html" if x else "report.partial.html"))
+    assert (page.locator(".chart#series").count(), page.locator(".failure").count()) == (x, 1 - x)

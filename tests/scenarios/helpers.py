@@ -8,6 +8,22 @@ from solarfmu.scenarios.scenario import EXAMPLES
 
 GREENSBORO = Path(pvlib.__file__).parent / "data" / "723170TYA.CSV"
 SUMMER_WEEK = {"simulation.start": "06-10", "simulation.days": 7}
+FRAGILE = '''
+import os
+from dataclasses import dataclass
+from solarfmu.components import Component, output, parameter
+
+@dataclass
+class Fragile(Component):
+    """Divides by x, and ends its process if x is 13."""
+    y: float = output("", "1 / x")
+    x: float = parameter(1.0, "", "x")
+
+    def step(self, dt: float) -> None:
+        if self.x == 13.0:
+            os._exit(1)
+        self.y = 1.0 / self.x
+'''
 
 
 @cache

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import solarfmu
-from solarfmu.scenarios.studies.optima import _minimum
+from solarfmu.scenarios.studies.minimum import minimum
 
 PRICES = {"per_m2": 400, "per_m3": 2000, "fixed": 1500, "pump_kWh": 0.3, "interest": 0.05, "years": 25, "upkeep": 0.02}
 ANNUITY = 0.070952  # of 25 years at 5%, from a table of capital recovery factors
@@ -59,5 +59,5 @@ def test_an_optimum_at_a_bound_is_said_to_be():
 def test_the_search_finds_the_minimum_of_a_bowl_with_real_and_whole_values(seed):
     random = np.random.default_rng(seed)
     centre, whole = random.uniform(-2, 22, 3), [False, bool(seed % 2), seed % 3 == 0]
-    found = _minimum(lambda x: float(np.sum((x - centre) ** 2 * [1, 5, 0.3])), [(0.0, 20.0)] * 3, whole)
+    found = minimum(lambda x: float(np.sum((x - centre) ** 2 * [1, 5, 0.3])), [(0.0, 20.0)] * 3, whole)
     assert found == pytest.approx(np.where(whole, centre.round(), centre).clip(0, 20), abs=0.15)

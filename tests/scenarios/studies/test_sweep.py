@@ -12,26 +12,10 @@ import pytest
 import solarfmu
 from solarfmu.scenarios.studies.cases import Study
 from solarfmu.scenarios.studies.ranges import values_of
-from tests.scenarios.helpers import GREENSBORO, SUMMER_WEEK, edited
+from tests.scenarios.helpers import FRAGILE, GREENSBORO, SUMMER_WEEK, edited
 from tests.support import require
 
 GRID = {"collector.area": [0, 2, 4, 6, 8], "tank.volume": "200:400:100 L"}
-FRAGILE = '''
-import os
-from dataclasses import dataclass
-from solarfmu.components import Component, output, parameter
-
-@dataclass
-class Fragile(Component):
-    """Divides by x, and ends its process if x is 13."""
-    y: float = output("", "1 / x")
-    x: float = parameter(1.0, "", "x")
-
-    def step(self, dt: float) -> None:
-        if self.x == 13.0:
-            os._exit(1)
-        self.y = 1.0 / self.x
-'''
 
 
 @pytest.fixture
