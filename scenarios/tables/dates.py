@@ -92,6 +92,8 @@ def _split(text: str) -> tuple[str, str]:
     text = text.strip().lower()
     if found := CLOCK_START.search(text):
         return text[: found.start()], text[found.end() :]
+    if found := re.fullmatch(r"(\S+\d)\s+(\d\d?(?:\.\d\d){1,2})", text):  # 13.00, as in Finland
+        return found[1], found[2].replace(".", ":")
     found = COMPACT.fullmatch(text) or re.fullmatch(r"(\d{4}-\d\d-\d\d)[t ](\d.*)", text)
     return (found[1], found[2]) if found and _serial(text) is None else (text, "")
 
@@ -197,6 +199,7 @@ def _days(sheet: Sheet, rows: pd.Index, texts: tuple[str, ...], usual: str | Non
         choices = " or ".join(sorted(candidates[days] for days in best))
         sheet.refuse(
             rows[0],
-            f"in {distinct[0]}, day and month cannot be told apart; set {sheet.options.key('date_order')} to {choices}",
+            f"in {distinct[0]}, day and month cannot be told apart; set {sheet.options.key('date_order')} to {choices}, "
+            f"or {EXAMPLE}",
         )
     return np.array(best[0])[codes]

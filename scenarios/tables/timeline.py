@@ -60,8 +60,12 @@ def in_zone(times: pd.DatetimeIndex, options: TableOptions, place: Place) -> pd.
     return zoned
 
 
-def timeline(times: pd.DatetimeIndex, options: TableOptions, place: Place) -> Timeline:
-    """Rows may be missing or a little early or late, and the newest may come first."""
+def timeline(times: pd.DatetimeIndex, options: TableOptions, place: Place, wall_clock: bool = True) -> Timeline:
+    """Rows may be missing or a little early or late, and the newest may come first.
+
+    Only a `wall_clock` with no zone may have gone over to summer time.
+    """
+    wall_clock = wall_clock and not times.tz
     if len(times) < 2:
         raise InputError(f"{place(0)}: it takes at least two rows to tell the interval; add more")
     seconds = _seconds(times)
@@ -70,7 +74,7 @@ def timeline(times: pd.DatetimeIndex, options: TableOptions, place: Place) -> Ti
     if (back := np.flatnonzero(gaps <= 0.0)).size:
         before, after = times[back[0]], times[back[0] + 1]
         remedy = "give each time once, and in order"
-        if gaps[back[0]] > -3600.0 and after.hour <= 3 and not times.tz:
+        if gaps[back[0]] > -3600.0 and after.hour <= 3 and wall_clock:
             remedy = f"if the clock went back from summer time, {_name_the_zone(options)}; if not, {remedy}"
         raise InputError(f"{place(back[0] + 1)}: {before} is followed by {after}; {remedy}")
 
@@ -86,7 +90,7 @@ def timeline(times: pd.DatetimeIndex, options: TableOptions, place: Place) -> Ti
         row = int(np.argmax(stray))
         raise InputError(f"{place(row)}: {times[row]} is out of step with rows {interval:g} s apart; space them evenly")
 
-    if not times.tz and interval <= 3600.0:
+    if wall_clock and interval <= 3600.0:
         for row in np.flatnonzero(np.abs(np.diff(slots)) == 1 + round(3600.0 / interval)).tolist():
             after = max(times[row], times[row + 1])
             if after.day_of_week == 6 and after.hour <= 4 and after.month in (3, 4, 9, 10):

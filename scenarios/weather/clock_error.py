@@ -39,7 +39,8 @@ def clock_warning(weather: Weather, measured: bool, stamp: str | None) -> str | 
     days = len(light) * weather.interval / 86400.0
     noticed = NOTICED + 0.5 * weather.interval / 3600.0 / max(1.0, days)  # a few coarse rows place noon badly
     seasonal = bool(summer and winter) and 0.65 < abs(summer - winter) < 1.35
-    if not seasonal and abs(lag) < noticed and closure <= max(5.0, POOR_CLOSURE * mean):
+    finer = weather.interval < 3600.0  # passing clouds reach three sensors at different times
+    if not seasonal and abs(lag) < noticed and closure <= max(5.0, POOR_CLOSURE * mean * (1 + finer)):
         return None
     how = [f"off by {closure:.0f} W/m2 RMS"] * measured
     how += [f"daylight comes {abs(lag) * 60:.0f} min {'late' if lag > 0 else 'early'}"] * (abs(lag) >= noticed)
@@ -73,5 +74,5 @@ def _causes(weather: Weather, lag: float, stamp: str | None) -> list[str]:
     elif explains(shift := round(2.0 * lag) / 2.0) and not explains(-offset) and not (causes and shift % 1.0):
         summer = ", as in summer time" * (shift == 1.0)
         zone = (offset + shift + 12.0) % 24.0 - 12.0
-        causes.append(f"the clock is likely {zone:g} h ahead of UTC{summer}: set weather.utc_offset to {zone:g}")
+        causes.append(f"the clock is likely UTC{zone:+g}{summer}: set weather.utc_offset to {zone:g}")
     return causes

@@ -87,18 +87,25 @@ def _site(sheet: Sheet, row: int, name: str, latitude: str, longitude: str, zone
     return Site(north, east, offset, name)
 
 
+def _location(sheet: Sheet, row: int, cells: list[str]) -> Site:
+    """An EPW's first line. Commas in the place's name move the numbers along."""
+    cells = [cell.strip(PADDING) for cell in cells]
+    extra = max(0, max(place for place, cell in enumerate(cells) if cell) - 9)
+    cells += [""] * 9
+    return _site(sheet, row, ", ".join(cells[1 : 2 + extra]), *cells[6 + extra : 9 + extra])
+
+
 def _epw_rows(sheet: Sheet, location: int) -> range | None:
     for row in range(location + 1, min(location + 50, len(sheet.lines))):
         cells = sheet.cells(row)
-        if len(cells) > max(EPW_COLUMNS) and all(cell.isdecimal() for cell in cells[:4]):
+        if len(cells) > max(EPW_COLUMNS) and sum(cell.isdecimal() for cell in cells[:5]) >= 3:
             return range(row, len(sheet.lines))
     return None
 
 
 def _epw(sheet: Sheet, location: int) -> Raw:
-    rows, cells = _epw_rows(sheet, location), sheet.cells(location) + [""] * 9
+    rows, site = _epw_rows(sheet, location), _location(sheet, location, sheet.cells(location))
     assert rows
-    site = _site(sheet, location, cells[1], *cells[6:9])
     columns = _fixed_columns(sheet, rows, EPW_COLUMNS)
     parts = {key: columns.pop(key) for key in ("year", "month", "day", "hour", "minute")}
     # An hourly file has minute 0 or 60 alike. A finer one counts its minutes within the hour that the row names.
@@ -124,8 +131,7 @@ def _mos(sheet: Sheet, declaration: int) -> Raw:
     if location is None or not rows:
         sheet.refuse(declaration, "a Modelica table, but not weather with a #LOCATION line; use the EPW file")
     line = sheet.lines[location]
-    cells = [cell.strip(PADDING) for cell in line.split(";" if line.count(";") > 7 else ",")] + [""] * 9
-    site = _site(sheet, location, cells[1], *cells[6:9])
+    site = _location(sheet, location, line.split(";" if line.count(";") > 7 else ","))
     if sheet.separator == "\t":
         sheet.declared = sheet.separator = SPACES
         sheet.lines = [line.replace("\t", " ") for line in sheet.lines]

@@ -43,13 +43,11 @@ def read_weather(source: str | Path | pd.DataFrame, options: WeatherOptions) -> 
     known = _site(raw, options, name)
     site = None if np.isnan(known[:3]).any() else known
     raw.columns = _usable(raw, site, name)
-    # Only a wall clock can have gone over to summer time.
-    times = raw.times if plain or raw.times.tz else raw.times.tz_localize("UTC")
-    line = timeline(times, options, raw.place)
+    line = timeline(raw.times, options, raw.place, wall_clock=plain)
     if not 60.0 <= line.interval <= 3600.0:
         raise InputError(f"{name}: its rows are {line.interval:g} s apart; resample it to between a minute and an hour")
     start, delay = _first_interval(raw, line)
-    index, columns = _on_grid(raw, line, start if raw.times.tz else start.tz_localize(None), name, warnings)
+    index, columns = _on_grid(raw, line, start, name, warnings)
     if not np.isnan(known.utc_offset):
         index, columns = _in_local_time(index, columns, known.utc_offset, wrap=not plain)
 
@@ -59,13 +57,13 @@ def read_weather(source: str | Path | pd.DataFrame, options: WeatherOptions) -> 
     measured = _fill(weather, columns)
     if "ghi" in table and (warning := clock_warning(weather, measured, raw.stamp if plain else None)):
         warnings.append(warning)
-    if (
+    elif (
         site
         and options.utc_offset is None
         and abs((site.longitude / 15.0 - site.utc_offset + 12.0) % 24.0 - 12.0) > 3.5
     ):
         warnings.append(
-            f"{name}: loads follow a clock {site.utc_offset:g} h ahead of UTC, which is far from the time at "
+            f"{name}: loads follow UTC{site.utc_offset:+g}, which is far from the time at "
             f"longitude {site.longitude:g}; set weather.utc_offset to the local one"
         )
     return weather
@@ -167,7 +165,7 @@ def _fill(weather: Weather, columns: dict[str, np.ndarray]) -> bool:
     """Put the columns into the weather's table. Returns whether all three parts of the irradiance were given."""
     name, table = weather.source, weather.table
     parts = [key for key in IRRADIANCES if key in columns]
-    gaps = Gaps(name, pd.DatetimeIndex(table.index), weather.interval, weather.warnings)
+    gaps = Gaps(name, pd.DatetimeIndex(table.index), weather.interval)
     blank = weather.site and any(np.isnan(columns[key]).any() for key in parts)
     night = (weather.sun.zenith > 91.0) & ~np.isnan(columns["T_a"]) if blank else None
     light = {key: gaps.filled(key, columns[key], night) for key in parts}
@@ -179,6 +177,7 @@ def _fill(weather: Weather, columns: dict[str, np.ndarray]) -> bool:
             table[key] = light[key]
     table["T_a"] = gaps.filled("T_a", columns["T_a"], None) + ZERO_CELSIUS
     table["v_wind"] = gaps.filled("v_wind", columns["v_wind"], None) if "v_wind" in columns else DEFAULT_WIND
+    weather.warnings.extend(gaps.warnings())
     if "v_wind" not in columns:
         weather.notes.append(f"the weather has no wind speed; {DEFAULT_WIND:g} m/s is assumed")
     if 0.0 < (peak := max(values.max() for values in light.values())) < 5.0:

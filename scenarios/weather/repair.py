@@ -1,6 +1,6 @@
 """Filling weather's short gaps, and deriving the irradiance that it lacks."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -20,7 +20,7 @@ class Gaps:
     source: str
     times: pd.DatetimeIndex
     interval: float
-    warnings: list[str]
+    found: dict[tuple[int, int], list[str]] = field(default_factory=dict)  # the columns, by count and first row
 
     def filled(self, key: str, values: np.ndarray, night: np.ndarray | None) -> np.ndarray:
         """A sensor's offset below 0 is taken as 0, and so is the sunlight that a logger leaves blank at night."""
@@ -31,13 +31,17 @@ class Gaps:
             edges = np.flatnonzero(np.diff(missing, prepend=False, append=False)).reshape(-1, 2)
             for first, end in edges[(edges[:, 1] - edges[:, 0]) * self.interval > LONGEST_GAP]:
                 raise long_gap(self.source, key, self.times[first], self.times[end - 1])
-            self.warnings.append(
-                f"{self.source}: {missing.sum()} missing values of {key} were interpolated, "
-                f"the first at {self.times[edges[0, 0]]:{WHEN}}"
-            )
+            self.found.setdefault((missing.sum(), edges[0, 0]), []).append(key)
             rows = np.arange(len(values))
             values = np.interp(rows, rows[~missing], values[~missing])
         return values if key == "T_a" else np.maximum(values, 0.0)
+
+    def warnings(self) -> list[str]:
+        return [
+            f"{self.source}: {count} missing values of {', '.join(keys)} were interpolated, "
+            f"the first at {self.times[first]:{WHEN}}"
+            for (count, first), keys in self.found.items()
+        ]
 
 
 def long_gap(source: str, what: str, first: pd.Timestamp, last: pd.Timestamp) -> InputError:

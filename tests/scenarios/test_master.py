@@ -129,6 +129,7 @@ def test_a_foreign_fmu_joins_a_loop_with_its_units_converted(rolls_back, tmp_pat
         (returned - 1 + result.timeseries["collector.Q_u [W]"] / (0.02 * 4180)).iloc[1:].to_numpy(), abs=1e-5
     )
     assert any("cooler cannot roll back" in text for text in result.summary["warnings"]) != rolls_back
+    assert "cooler: cooler.fmu" in solarfmu.report_html(result)
 
 
 def test_one_of_our_fmus_by_its_path_counts_in_the_totals(tmp_path, backend):

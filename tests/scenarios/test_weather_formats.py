@@ -202,7 +202,9 @@ def test_missing_value_codes_are_filled_if_few_and_refused_with_their_dates_if_m
 
 def test_an_epw_with_a_header_line_less_or_with_semicolons_loses_nothing(tmp_path):
     lines, clean = lines_of(f"{SAN_FRANCISCO}.epw"), shared(f"{SAN_FRANCISCO}.epw")
-    assert_same(read(tmp_path, lines[:3] + lines[4:]), clean)
+    assert_same(read(tmp_path, [lines[0].replace(" Intl", ", Intl"), *lines[1:3], *lines[4:]]), clean)
+    with pytest.raises(solarfmu.InputError, match=":9: year: 'x1999' is not a number"):
+        read(tmp_path, [*lines[:8], with_cells(lines[8], c0="x1999"), *lines[9:]])
     assert_same(read(tmp_path, ["My weather", *(x.replace(",", ";").replace(".", ",") for x in lines)]), clean)
 
 

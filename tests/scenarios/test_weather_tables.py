@@ -84,7 +84,7 @@ SAVED = {
     "offsets": lambda t: t.tz_localize("Etc/GMT+5").tz_convert("Asia/Kolkata").to_csv(),
 }
 SPELLINGS = ["%d.%m.%Y %H:%M", "%m/%d/%Y %I:%M:%S %p", "%d/%m/%y %H:%M", "%Y/%m/%d %H:%M", "%Y%m%d%H%M"]
-SPELLINGS += ["%d-%b-%Y %H:%M", "%A, %B %d, %Y %H:%M", "%Y-%m-%dT%H:%M:%S.000", "%Y%m%dT%H%M%S"]
+SPELLINGS += ["%d-%b-%Y %H:%M", "%A, %B %d, %Y %H:%M", "%Y-%m-%dT%H:%M:%S.000", "%Y%m%dT%H%M%S", "%d.%m.%Y %H.%M"]
 
 
 @pytest.mark.parametrize("way", SAVED)
@@ -164,7 +164,10 @@ def test_a_first_or_last_row_with_a_bad_time_is_refused_and_not_dropped(row, tmp
 def test_missing_rows_are_filled_if_few_and_refused_with_their_dates_if_many(tmp_path):
     weather = read(tmp_path, days().drop(days().index[10:12]).to_csv(), **SITE)
     assert weather.table["ghi"].iloc[9:13].tolist() == pytest.approx(np.linspace(*days()["ghi"].iloc[[9, 12]], 4))
-    assert "2 missing values of ghi were interpolated, the first at 09 Jun 10:00" in weather.warnings[0]
+    assert (
+        "2 missing values of ghi, dni, dhi, T_a, v_wind were interpolated, the first at 09 Jun 10:00"
+        in weather.warnings[0]
+    )
     with pytest.raises(solarfmu.InputError, match=r"missing from 09 Jun 10:00 to 10 Jun 05:00 \(2023\)"):
         read(tmp_path, days().drop(days().index[10:30]).to_csv(), **SITE)
 
@@ -190,7 +193,6 @@ def test_local_time_across_daylight_saving_loses_and_doubles_no_hour(stamp, inte
         read(tmp_path, text, timezone="america/new york", stamp=stamp, **PLACE),
         read(tmp_path, wall.to_csv(), stamp=stamp, **PLACE),
     ):
-        weather.warnings.clear()  # an hour's values held for ten minutes do not close
         assert_holds(weather, table)
 
 
@@ -250,9 +252,7 @@ def test_a_dataframe_needs_its_time_convention_and_keeps_its_zone():
     with pytest.raises(solarfmu.InputError, match=r"weather\.stamp"):
         solarfmu.read_weather(data, **PLACE)
     assert_holds(solarfmu.read_weather(data.tz_convert("UTC").shift(freq="1h"), **SITE, stamp="end"), days())
-    assert (
-        "loads follow a clock 0 h" in solarfmu.read_weather(data.tz_convert("UTC"), **PLACE, stamp="start").warnings[0]
-    )
+    assert "loads follow UTC+0" in solarfmu.read_weather(data.tz_convert("UTC"), **PLACE, stamp="start").warnings[0]
     on_plane = solarfmu.read_weather(data[["ghi", "T_a"]].rename(columns={"ghi": "I_T"}), stamp="start")
     assert on_plane.report()["start"] == "2023-06-09T00:00:00-05:00"
     with pytest.raises(solarfmu.InputError, match="ghi and ghi may each be ghi"):
