@@ -199,7 +199,7 @@ def _days(sheet: Sheet, rows: pd.Index, texts: tuple[str, ...], usual: str | Non
         choices = " or ".join(sorted(candidates[days] for days in best))
         sheet.refuse(
             rows[0],
-            f"in {distinct[0]}, day and month cannot be told apart; set {sheet.options.key('date_order')} to {choices}, "
-            f"or {EXAMPLE}",
+            f"in {distinct[0]}, day and month cannot be told apart; set {sheet.options.key('date_order')} "
+            f"to {choices}, or {EXAMPLE}",
         )
     return np.array(best[0])[codes]
