@@ -57,6 +57,24 @@ class Curve(NamedTuple):
         beyond = T - edge
         return total + self.at(edge) * beyond + self.slope(edge) * RUN_OUT * abs(beyond - run_out(beyond))
 
+    def mean(self, T_from: float, T_to: float) -> float:
+        """The mean between two temperatures. Within the data it is the integral's divided difference, by Horner."""
+        T_low, T_high, c0, c1, c2, c3, c4, c5, c6, c7 = self
+        if not (T_low <= T_from <= T_high and T_low <= T_to <= T_high):
+            if abs(T_to - T_from) < 0.01:
+                return self.at(0.5 * (T_from + T_to))
+            return (self.integral(T_to) - self.integral(T_from)) / (T_to - T_from)
+        a = (T_from - ZERO_CELSIUS) * 0.01
+        b = (T_to - ZERO_CELSIUS) * 0.01
+        p7 = c7 * 0.125
+        p6 = c6 * SEVENTH + a * p7
+        p5 = c5 * SIXTH + a * p6
+        p4 = c4 * 0.2 + a * p5
+        p3 = c3 * 0.25 + a * p4
+        p2 = c2 * THIRD + a * p3
+        p1 = c1 * 0.5 + a * p2
+        return c0 + a * p1 + b * (p1 + b * (p2 + b * (p3 + b * (p4 + b * (p5 + b * (p6 + b * p7))))))
+
 
 def run_out(distance: float) -> float:
     """`distance` while it is small, and never more than `RUN_OUT` in size."""

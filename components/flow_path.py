@@ -132,7 +132,7 @@ class FlowPath(Port):
         self.m_dot_out = m_dot
         self.T_sensor = T
         self.T_out = T if m_dot > 0.0 else self.T_in
-        self.Q_u = m_dot * (self.loop.enthalpy(self.T_out) - self.loop.enthalpy(self.T_in))
+        self.Q_u = m_dot * self.loop.mean_c_p(self.T_in, self.T_out) * (self.T_out - self.T_in) if m_dot else 0.0
 
     def finish(self) -> None:
         """Accept the last `march`."""

@@ -63,9 +63,7 @@ class Medium(NamedTuple):
 
     def mean_c_p(self, T_from: float, T_to: float) -> float:
         """The change in enthalpy per kelvin between two temperatures."""
-        if abs(T_to - T_from) < 0.01:
-            return self.fit.c_p.at(0.5 * (T_from + T_to))
-        return (self.fit.c_p.integral(T_to) - self.fit.c_p.integral(T_from)) / (T_to - T_from)
+        return self.fit.c_p.mean(T_from, T_to)
 
     def temperature(self, enthalpy: float, guess: float) -> float:
         """The inverse of `enthalpy`. As c_p varies little, Newton's method converges from any guess."""

@@ -10,6 +10,7 @@ import numpy as np
 from ..fmu_src.errors import InputError
 from .clock import Clock, make_clock, resample
 from .scenario import Scenario
+from .units import Conversion
 from .weather import Surface, Weather, irradiance, mains_temperature
 from .weather_source import load_weather, sky
 from .wiring import Pin, no_incidence
@@ -53,7 +54,7 @@ def prepare_signals(scenario: Scenario, memo: dict[Any, Any] | None = None) -> S
             continue
         values = source(link.source)
         if values is not None:
-            series[target] = link.convert(values)
+            series[target] = values if link.convert == Conversion() else link.convert(values)
             _check_limits(scenario, target, series[target], clock)
         elif not link.automatic:
             raise InputError(

@@ -63,3 +63,13 @@ def test_waters_expansion_and_grashof_number_agree_with_coolprop():
     beta, nu = PropsSI("isobaric_expansion_coefficient", *state), PropsSI("V", *state) / PropsSI("D", *state)
     assert water.expansion(330) == pytest.approx(beta, rel=0.01)
     assert water.grashof(330, 5, 0.01, water.viscosity(330)) == pytest.approx(9.80665 * beta * 5e-6 / nu**2, rel=0.02)
+
+
+@pytest.mark.parametrize("fluid", [Fluid.WATER, Fluid.PROPYLENE_GLYCOL, Fluid.THERMINOL_VP1])
+@pytest.mark.parametrize("span", [(300, 300.001), (290, 370), (360, 300), (200, 700)])
+def test_the_mean_specific_heat_is_scipys_integral(fluid, span):
+    liquid = medium(fluid)
+    edges = [T for T in liquid.fit.c_p[:2] if min(span) < T < max(span)]
+    assert liquid.mean_c_p(*span) == pytest.approx(
+        quad(liquid.c_p, *span, points=edges or None)[0] / np.diff(span)[0], rel=1e-10
+    )
