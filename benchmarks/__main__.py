@@ -8,7 +8,7 @@ import time
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
-from statistics import median
+from statistics import mean, median
 from typing import NamedTuple
 
 import pandas as pd
@@ -40,7 +40,7 @@ def seconds(work: Work) -> float:
 
 def beside(name: str, ours: Work, peer: Work, most: float, turns: int, ours_count: int = 1, peer_count: int = 1) -> Row:
     """The two take turns, so that a busy machine slows both. Each does its work `count` times in a turn."""
-    pairs = [(seconds(ours) / ours_count, median(seconds(peer) for _ in range(peer_count))) for _ in range(turns + 1)][
+    pairs = [(seconds(ours) / ours_count, mean(seconds(peer) for _ in range(peer_count))) for _ in range(turns + 1)][
         1:
     ]  # the first turn builds the FMUs
     mine, theirs, ratio = (median(values) for values in zip(*((a, b, a / b) for a, b in pairs), strict=True))
@@ -51,9 +51,9 @@ def years() -> Iterator[Row]:
     run, swh = solarfmu.run, peers.water_heater
     yield beside("`water-heater`, native, against `Swh`", partial(run, "water-heater"), swh, 1.0, 15)
     sweep = partial(solarfmu.sweep, "water-heater", GRID, jobs=1)
-    yield beside("a design of 200 in a sweep of it, on one core", sweep, swh, 0.5, 3, 200, 15)
+    yield beside("a design of 200 in a sweep of it, on one core", sweep, swh, 0.5, 3, 200, 40)
     yield beside("`domestic`, native", partial(run, "domestic"), swh, 8.0, 7, 1, 3)
-    yield beside("`domestic`, Python FMUs", partial(run, "domestic", backend="python"), swh, 60.0, 3, 1, 15)
+    yield beside("`domestic`, Python FMUs", partial(run, "domestic", backend="python"), swh, 60.0, 5, 1, 30)
 
 
 def troughs() -> Iterator[Row]:

@@ -36,7 +36,7 @@ def solve_cell(
     if slope < 0.15 * rate:  # the series of the lines below, to the last digit
         x = slope / rate
         y = x * x
-        weight = 0.5 - x * (1.0 / 12.0 - y * (1.0 / 720.0 - y * (1.0 / 30240.0 - y * (1.0 / 1209600.0))))
+        weight = 0.5 - x * (1.0 / 12.0 - y * (1.0 / 720.0) + y * y * (1.0 / 30240.0 - y * (1.0 / 1209600.0)))
         upstream = rate - slope * weight
     else:
         upstream = slope / expm1(slope / rate) if slope < 500.0 * rate else 0.0

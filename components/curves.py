@@ -73,7 +73,8 @@ class Curve(NamedTuple):
         p3 = c3 * 0.25 + a * p4
         p2 = c2 * THIRD + a * p3
         p1 = c1 * 0.5 + a * p2
-        return c0 + a * p1 + b * (p1 + b * (p2 + b * (p3 + b * (p4 + b * (p5 + b * (p6 + b * p7))))))
+        u = b * b
+        return c0 + a * p1 + b * p1 + u * (p2 + b * p3) + u * u * (p4 + b * p5 + u * (p6 + b * p7))
 
 
 def run_out(distance: float) -> float:

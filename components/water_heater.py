@@ -19,7 +19,7 @@ from .tank import Backup, MixedTank
 from .variable import Tally
 
 FLUID = ("fluid", "glycol_fraction", "c_p", "density", "pressure")
-T_TOLERANCE = 1e-6  # K
+T_TOLERANCE = 3e-6  # K, as in the master
 FLOW_TOLERANCE = 1e-6  # of the pump's flow
 
 
