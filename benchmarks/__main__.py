@@ -20,6 +20,7 @@ from . import peers
 from .steps import step_time, sunny_hours
 
 Work = Callable[[], object]
+TURNS = 15  # of the C host, each of which is too short to outlast a busy spell
 GRID = {"collector.area": "1:4.8:0.2", "tank.volume": "150:600:50 L"}  # 200 designs
 
 
@@ -61,7 +62,7 @@ def troughs() -> Iterator[Row]:
         for _ in range(3):
             solarfmu.run("trough")
 
-    yield beside("`trough`, native, against `TroughPhysicalIph`", thrice, peers.trough, 0.05, 3, 3)
+    yield beside("`trough`, native, against `TroughPhysicalIph`", thrice, peers.trough, 0.05, 5, 3)
 
 
 def steps() -> Iterator[Row]:
@@ -73,18 +74,12 @@ def steps() -> Iterator[Row]:
         component, values, inputs = sunny_hours(example, member)
         values |= {"control": Control.GIVEN_FLOW} if example == "trough" else {}
         parts = 1e-6 * (component().segments if example == "trough" else 1)  # type: ignore[attr-defined]
-        full = step_time(component, values, inputs.assign(m_dot=inputs["m_dot"].max())) / parts
-        yield Row(
-            f"a step from C at the pump's full flow: {name}", f"{full:.2g} us", "", "", f"{most:g} us", full <= most
-        )
-        yield Row(
-            "the same at the year's own flows",
-            f"{step_time(component, values, inputs) / parts:.2g} us",
-            "",
-            "",
-            "",
-            None,
-        )
+        at_full_flow = inputs.assign(m_dot=inputs["m_dot"].max())
+        pairs = [[step_time(component, values, rows) / parts for rows in (at_full_flow, inputs)] for _ in range(TURNS)]
+        full, own = zip(*pairs, strict=True)
+        work, took = f"a step from C at full flow: {name}", f"{median(full):.2g} us; at best {min(full):.2g}"
+        yield Row(work, took, "", "", f"{most:g} us", median(full) <= most)
+        yield Row("the same at the year's own flows", f"{median(own):.2g} us; at best {min(own):.2g}", "", "", "", None)
 
 
 def lengths() -> Iterator[Row]:
