@@ -11,7 +11,7 @@ from .port import Port
 from .presets import PRESETS
 from .rated import Modifier, RatedCollector, Rating
 from .status import Status
-from .tank import Backup, MixedTank
+from .tank import Backup, Coupling, MixedTank
 from .top_loss import Sky, Wind
 from .trough import Control, TroughReceiver
 from .variable import Tally
@@ -37,6 +37,7 @@ __all__ = [
     "Backup",
     "Component",
     "Control",
+    "Coupling",
     "DifferentialController",
     "Exchanger",
     "FlatPlateCollector",

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from .declaration import Component, celsius, input_, output, parameter
 from .numerics import clamp
-from .port import NO_FLOW, T_HIGHEST, T_LOWEST, T_ROOM
+from .port import NO_FLOW, T_HIGHEST, T_LOWEST, T_ROOM, loop_flow
 from .variable import Tally
 
 AT_LIMIT = 0.01  # K: a tank this close to its limit has reached it
@@ -31,7 +31,7 @@ class DifferentialController(Component):
 
     T_sensor: float = input_(T_ROOM, "K", "The collector's T_sensor", T_LOWEST, 1e5)
     T_tank: float = input_(T_ROOM, "K", "The tank's T_tank", T_LOWEST, T_HIGHEST)
-    m_dot_in: float = input_(0.0, "kg/s", "The collector's m_dot_out", 0.0, 1e5)
+    m_dot_in: float = loop_flow("The collector's m_dot_out")
 
     m_dot: float = output("kg/s", "Mean flow over the step")
     run_share: float = output("", "Share of the step that the pump runs")

@@ -39,24 +39,33 @@ def parameter(
     below: str = "",
     up_to: str = "",
     only_if: tuple[str, tuple[Value, ...]] | None = None,
+    added: int = 0,
 ) -> V:
     """Declare a value that is fixed for a run. `Variable` explains the arguments."""
-    return _field(
-        Variable(Causality.PARAMETER, start, unit, description, low, high, difference, below, up_to, only_if),
-        start,
-    )
+    variable = Variable(Causality.PARAMETER, start, unit, description, low, high, difference, below, up_to, only_if)
+    return _field(replace(variable, added=added), start)
 
 
 def input_(
-    start: V, unit: str, description: str, low: float = -inf, high: float = inf, *, difference: bool = False
+    start: V,
+    unit: str,
+    description: str,
+    low: float = -inf,
+    high: float = inf,
+    *,
+    difference: bool = False,
+    margin: float = 0.0,
+    only_if: tuple[str, tuple[Value, ...]] | None = None,
+    added: int = 0,
 ) -> V:
     """Declare a value that the host sets before each step, and that holds over the step."""
-    return _field(Variable(Causality.INPUT, start, unit, description, low, high, difference), start)
+    variable = Variable(Causality.INPUT, start, unit, description, low, high, difference)
+    return _field(replace(variable, margin=margin, only_if=only_if, added=added), start)
 
 
-def output(unit: str, description: str, *, difference: bool = False, tally: Tally | None = None) -> Any:
+def output(unit: str, description: str, *, difference: bool = False, tally: Tally | None = None, added: int = 0) -> Any:
     """Declare a value that `initialize` and `step` compute."""
-    return _field(Variable(Causality.OUTPUT, 0, unit, description, difference=difference, tally=tally), 0)
+    return _field(Variable(Causality.OUTPUT, 0, unit, description, difference=difference, tally=tally, added=added), 0)
 
 
 def array(length: int, start: V) -> list[V]:
@@ -79,7 +88,7 @@ def part(component: type[C], hide: tuple[str, ...] = (), **starts: Value) -> C:
 
 
 def _field(variable: Variable, start: V) -> V:
-    return field(default=start, metadata={"variable": variable})
+    return field(default=start, metadata={"variable": variable}, kw_only=variable.added > 0)
 
 
 class Mount(Enum):
@@ -118,7 +127,10 @@ class Component:
 
 @per_class
 def variables(component: type[Component]) -> dict[str, Variable]:
-    """A component's declared variables by name: inputs, outputs, then parameters."""
+    """A component's declared variables by name, in the order of their value references.
+
+    That is inputs, outputs and parameters, and then the same for each release that added some.
+    """
     hints = get_type_hints(component)
     declared = [
         replace(item.metadata["variable"], name=item.name, kind=hints[item.name])
@@ -129,7 +141,7 @@ def variables(component: type[Component]) -> dict[str, Variable]:
         if "part" in item.metadata:
             declared += _parameters_of(item.name, hints[item.name], *item.metadata["part"])
     order = [Causality.INPUT, Causality.OUTPUT, Causality.PARAMETER]
-    declared.sort(key=lambda variable: (order.index(variable.causality), variable.name == "status"))
+    declared.sort(key=lambda variable: (variable.added, order.index(variable.causality), variable.name == "status"))
     return {variable.name: variable for variable in declared}
 
 

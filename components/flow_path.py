@@ -29,7 +29,7 @@ class FlowPath(Port):
 
     surface_tolerance: ClassVar[float] = 1e-4  # K: a surface that is this near moves the fluid far less
 
-    v_wind: float = input_(1.0, "m/s", "Wind speed", 0.0, 100.0)
+    v_wind: float = input_(1.0, "m/s", "Wind speed", 0.0, 100.0, margin=0.5)
     theta: float = input_(0.0, "rad", "Incidence angle of the beam; 90 degrees or more shuts it out", 0.0, 3.15)
     theta_row: float = input_(
         0.0, "rad", "Sun's angle from the zenith, seen along the rows; positive in front", -3.15, 3.15

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from math import degrees, pi, radians
 from typing import ClassVar, NamedTuple
 
-from .declaration import Mount, input_, output, parameter
+from .declaration import Mount, output, parameter
 from .flow_path import FlowPath
+from .port import irradiance
 from .shading import sky_share, sunlit_share
 from .status import Status
 
@@ -36,8 +37,8 @@ class PanelArray(FlowPath):
 
     mount: ClassVar[Mount] = Mount.FIXED
 
-    I_d: float = input_(0.0, "W/m2", "The part of I_T that comes from the sky", 0.0, 2000.0)
-    I_g: float = input_(0.0, "W/m2", "The part of I_T that comes from the ground", 0.0, 2000.0)
+    I_d: float = irradiance("The part of I_T that comes from the sky")
+    I_g: float = irradiance("The part of I_T that comes from the ground")
 
     shaded: float = output("", "Share of the beam that other rows intercept")
 

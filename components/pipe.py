@@ -5,8 +5,8 @@ from math import log, pi
 
 from .cell import solve_cell
 from .convection import pressure_gradient
-from .declaration import array, input_, output, parameter
-from .port import T_HIGHEST, T_LOWEST, T_ROOM, Port
+from .declaration import array, output, parameter
+from .port import T_HIGHEST, T_LOWEST, T_ROOM, Port, irradiance
 from .status import Status
 from .variable import Tally
 
@@ -21,7 +21,7 @@ class Pipe(Port):
     less the more of them there are; the steady outlet temperature is exact for any number.
     """
 
-    I_T: float = input_(0.0, "W/m2", "Unused: the pipe has the common port", 0.0, 2000.0)
+    I_T: float = irradiance("Unused: the pipe has the common port")
 
     Q_loss: float = output("W", "Heat lost to the surroundings", tally=Tally.LOSS)
     Q_stored: float = output("W", "Heat that went into the pipe and its content", tally=Tally.STORED)

@@ -11,13 +11,28 @@ T_ROOM = celsius(20.0)
 NO_FLOW = 1e-15  # kg/s: anything less is treated as none
 
 
+def irradiance(description: str) -> float:
+    """Declare an input of sunlight. A pyranometer reads below zero at night, so it has a margin."""
+    return input_(0.0, "W/m2", description, 0.0, 2000.0, margin=50.0)
+
+
+def loop_flow(description: str) -> float:
+    """Declare an input of a loop's mass flow. With the pump off, a meter or a solver may show a little reverse flow."""
+    return input_(0.0, "kg/s", description, 0.0, 1e5, margin=1e-3)
+
+
+def tap_flow(description: str) -> float:
+    """Declare an input of drawn water. Its margin is narrow, since a household's mean draw is only 0.002 kg/s."""
+    return input_(0.0, "kg/s", description, 0.0, 1e5, margin=1e-4)
+
+
 @dataclass
 class Port(Component):
     """A component with an inlet and an outlet."""
 
-    I_T: float = input_(0.0, "W/m2", "Irradiance on the plane", 0.0, 2000.0)
+    I_T: float = irradiance("Irradiance on the plane")
     T_a: float = input_(T_ROOM, "K", "Temperature of the air", T_LOWEST, celsius(100.0))
-    m_dot: float = input_(0.0, "kg/s", "Mass flow at the inlet, for the whole component", 0.0, 1e5)
+    m_dot: float = loop_flow("Mass flow at the inlet, for the whole component")
     T_in: float = input_(T_ROOM, "K", "Inlet temperature", T_LOWEST, T_HIGHEST)
 
     T_out: float = output("K", "Temperature of the mean outlet enthalpy over the step")

@@ -11,10 +11,18 @@ class Status(IntEnum):
     DIFFUSE_EXCEEDS_TOTAL = 2
     FROST = 3
     BOILING = 4
+    INPUT_AT_LIMIT = 5
+    NO_VALUE_YET = 6
+    STEP_OUT_OF_ORDER = 7
+    PAST_STOP_TIME = 8
+    WEATHER_SHIFTED = 9
+    WEATHER_REPEATED = 10
+    FLOW_TOO_SMALL = 11
     NO_CONVERGENCE = 100
     IMPOSSIBLE_RATING = 101
     BAD_VALUE = 102
     ARITHMETIC = 103
+    OVERDRAWN = 104
 
 
 FIRST_FAILURE = 100
@@ -24,8 +32,17 @@ MESSAGES = {
     Status.DIFFUSE_EXCEEDS_TOTAL: "I_d + I_g exceed I_T, of which they are parts, and were scaled down to it",
     Status.FROST: "the fluid is below its freezing point; it is treated as a liquid",
     Status.BOILING: "the fluid is above its boiling point at `pressure`; it is treated as a liquid",
+    Status.INPUT_AT_LIMIT: "an input is just outside its limits, and counts as at the limit",
+    Status.NO_VALUE_YET: "a temperature of 0 K is taken as no value yet, and the last one stands",
+    Status.STEP_OUT_OF_ORDER: "the step does not start where the last one ended, so time counts twice or is left out",
+    Status.PAST_STOP_TIME: "the step ends after the stop time that the host gave",
+    Status.WEATHER_SHIFTED: "the host starts outside the package's weather, so that begins with its first row now",
+    Status.WEATHER_REPEATED: "the host has run past the end of the package's weather, which starts again",
+    Status.FLOW_TOO_SMALL: "m_dot cannot carry Q_in through the exchanger, so T_out is at its limit; take both from "
+    "the collector",
     Status.NO_CONVERGENCE: "the heat balance did not converge; check the inputs and the parameters' units",
     Status.IMPOSSIBLE_RATING: "FR_UL must be below test_flow times test_c_p; test_flow is per m2 of area",
     Status.BAD_VALUE: "a parameter or an input is outside its limits",
     Status.ARITHMETIC: "the model divided by zero, or left the domain of a function or the end of a list",
+    Status.OVERDRAWN: "Q_in has cooled the tank to -100 degC; check its sign and unit, or shorten the step",
 }

@@ -5,11 +5,12 @@ from enum import IntEnum
 from math import floor, log1p
 from typing import NamedTuple
 
-from .declaration import celsius, input_, output, parameter
+from .declaration import celsius, input_, output, parameter, scratch
 from .exchanger import Exchanger, counterflow_effectiveness
 from .fluids import WATER, Fluid, Medium
 from .numerics import clamp, mean_decay
-from .port import T_HIGHEST, T_LOWEST, T_ROOM, Port
+from .port import T_HIGHEST, T_LOWEST, T_ROOM, Port, irradiance, loop_flow, tap_flow
+from .status import Status
 from .variable import Tally
 
 GRID = 4.0  # K: the longest stretch over which the heat flows are taken as linear in the enthalpy
@@ -19,6 +20,11 @@ class Backup(IntEnum):
     NONE = 1
     IN_TANK = 2
     IN_LINE = 3
+
+
+class Coupling(IntEnum):
+    TEMPERATURE = 1
+    HEAT = 2
 
 
 class Flows(NamedTuple):
@@ -34,6 +40,8 @@ class Flows(NamedTuple):
 
 INDIRECT = ("exchanger", (Exchanger.EFFECTIVENESS, Exchanger.NTU))
 IN_TANK = ("backup", (Backup.IN_TANK,))
+BY_TEMPERATURE = ("coupling", (Coupling.TEMPERATURE,))
+BY_HEAT = ("coupling", (Coupling.HEAT,))
 
 
 @dataclass
@@ -42,12 +50,17 @@ class MixedTank(Port):
 
     Each step is solved in closed form between the instants at which the thermostat, the tempering valve or
     a limit switches, so it may be of any length. The stored mass is the volume at T_start.
+
+    In a host that does not iterate its loops, set `coupling` to heat and wire the collector's Q_u to Q_in.
+    Energy is then conserved at any step. T_out is the return temperature that Q_in and m_dot imply.
     """
 
-    I_T: float = input_(0.0, "W/m2", "Sun on the shell, over `absorbing_area`", 0.0, 2000.0)
+    I_T: float = irradiance("Sun on the shell, over `absorbing_area`")
     T_a: float = input_(T_ROOM, "K", "Temperature of the surroundings", T_LOWEST, celsius(100.0))
-    m_dot: float = input_(0.0, "kg/s", "Mass flow of the solar loop", 0.0, 1e5)
-    m_dot_load: float = input_(0.0, "kg/s", "Draw at the tap, replaced from the mains", 0.0, 1e5)
+    m_dot: float = loop_flow("Mass flow of the solar loop")
+    T_in: float = input_(T_ROOM, "K", "Inlet temperature", T_LOWEST, T_HIGHEST, only_if=BY_TEMPERATURE)
+    Q_in: float = input_(0.0, "W", "Heat from the solar loop", -1e10, 1e10, only_if=BY_HEAT, added=1)
+    m_dot_load: float = tap_flow("Draw at the tap, replaced from the mains")
     T_mains: float = input_(celsius(15.0), "K", "Temperature of the mains", T_LOWEST, T_HIGHEST)
     T_set: float = input_(celsius(55.0), "K", "Temperature wanted at the tap", T_LOWEST, T_HIGHEST)
     Q_load: float = input_(0.0, "W", "Heat load, served while the tank is above T_load_min", 0.0, 1e10)
@@ -69,6 +82,9 @@ class MixedTank(Port):
     absorbing_area: float = parameter(0.0, "m2", "Sunlit area of the shell times its absorptance", 0.0, 1e5)
     T_start: float = parameter(T_ROOM, "K", "Initial temperature", T_LOWEST, T_HIGHEST, up_to="T_max")
     T_max: float = parameter(celsius(95.0), "K", "Temperature at which heat is dumped", T_LOWEST, T_HIGHEST)
+    coupling: Coupling = parameter(
+        Coupling.TEMPERATURE, "", "Whether the loop's heat is given by T_in or Q_in", added=1
+    )
     exchanger: Exchanger = parameter(Exchanger.DIRECT, "", "How the solar loop meets the store")
     store_fluid: Fluid = parameter(Fluid.WATER, "", "Fluid behind the exchanger", only_if=INDIRECT)
     effectiveness: float = parameter(
@@ -123,6 +139,7 @@ class MixedTank(Port):
     h_mains: float = 0.0  # these two hold for one step
     h_set: float = 0.0
     tap_heat: float = 0.0  # mean W in the draw at the tap
+    T_mean: float = scratch(T_ROOM)  # of the store, over the step
 
     def initialize(self) -> None:
         super().initialize()
@@ -146,6 +163,7 @@ class MixedTank(Port):
     def exchange(self, dt: float) -> None:
         """The part of a step that the solar loop's temperatures depend on."""
         self.Q_u = self.Q_loss = self.Q_aux = self.Q_dump = self.Q_delivered = self.Q_unmet = self.tap_heat = 0.0
+        self.T_mean = 0.0
         h_before = self.enthalpy
         self.integrate(dt)
         if dt > 0.0:
@@ -154,14 +172,42 @@ class MixedTank(Port):
             self.Q_stored = self.Q_u + self.Q_aux - self.Q_loss - self.Q_dump - self.Q_delivered
         self.m_dot_out = self.inflow()
         self.T_out = self.T_tank
-        if self.m_dot_out > 0.0:
+        if self.m_dot_out > 0.0 and self.coupling == Coupling.HEAT:
+            self.T_out = self.implied_return()
+        elif self.m_dot_out > 0.0:
             self.T_out = self.loop.changed(self.T_in, -self.Q_u / self.m_dot)
+
+    def implied_return(self) -> float:
+        """The outlet temperature of a loop that gives Q_in to the store at its mean temperature over the step.
+
+        The inlet must stand Q_in / conductance from the store. The conductance follows c_p, and so that inlet.
+        Where no inlet within the port's limits could pass the heat, the result is at the limit.
+        """
+        if self.exchanger == Exchanger.DIRECT or self.Q_in == 0.0:
+            return clamp(self.T_mean, T_LOWEST, T_HIGHEST)
+        T_in = self.T_mean
+        for _ in range(4):
+            conductance = self.conductance(self.T_mean, T_in)
+            if conductance * (T_HIGHEST - self.T_mean) <= self.Q_in:
+                return T_HIGHEST
+            if conductance * (T_LOWEST - self.T_mean) >= self.Q_in:
+                return T_LOWEST
+            T_in = self.T_mean + self.Q_in / conductance
+        return clamp(self.loop.changed(T_in, -self.Q_in / self.m_dot), T_LOWEST, T_HIGHEST)
 
     def serve(self) -> None:
         self.T_delivered = min(self.T_tank, self.T_set) if self.tempering_valve else self.T_tank
         if self.m_dot_load > 1e-12:
             self.T_delivered = self.store.temperature(self.h_mains + self.tap_heat / self.m_dot_load, self.T_set)
         self.status = self.store.condition(self.T_tank, self.T_tank, True)
+        if self.coupling == Coupling.HEAT and self.T_out in (T_LOWEST, T_HIGHEST):
+            self.report(Status.FLOW_TOO_SMALL)
+        if self.overdrawn():
+            self.report(Status.OVERDRAWN)
+
+    def overdrawn(self) -> bool:
+        """A given heat flow, unlike every other, does not dwindle as the store cools."""
+        return self.coupling == Coupling.HEAT and self.Q_in < 0.0 and self.T_tank <= T_LOWEST
 
     def integrate(self, dt: float) -> None:
         """Go through the step from one switching point to the next.
@@ -171,7 +217,7 @@ class MixedTank(Port):
         left = 1.0  # of the step
         cycle = -1.0  # share of the step since the heater last switched on
         repeats = 1.0
-        while left > 0.0:
+        while left > 0.0 and not self.overdrawn():
             was_on = self.heater_on
             self.switch_heater()
             if self.heater_on and not was_on and self.T_tank == self.T_backup - self.deadband:
@@ -208,13 +254,14 @@ class MixedTank(Port):
         lacking = max(0.0, -rising)
         extra = min(lacking, heater_below - heater_above)
         self.Q_dump += most * repeats * max(0.0, rising)
-        self.count(here, heater_above + extra, load_above - lacking + extra, most * repeats)
+        self.count(T, here, heater_above + extra, load_above - lacking + extra, most * repeats)
         return most
 
     def move(
         self, here: Flows, heater: float, load: float, T_next: float, dt: float, most: float, repeats: float
     ) -> float:
         """Follow the exponential towards `T_next`. The position along the way runs from 0 to 1."""
+        T_here = self.T_tank
         h_next = self.store.enthalpy(T_next)
         there = self.flows(T_next, h_next)
         net = here.net() + heater - load
@@ -244,7 +291,7 @@ class MixedTank(Port):
             here.loss + mean * (there.loss - here.loss),
             here.draw + mean * (there.draw - here.draw),
         )
-        self.count(flows, heater, load, share * repeats)
+        self.count(T_here + mean * (T_next - T_here), flows, heater, load, share * repeats)
         return share
 
     def next_point(self, direction: float) -> float:
@@ -259,7 +306,7 @@ class MixedTank(Port):
             self.T_backup,
             self.T_backup - self.deadband,
             self.T_a,
-            self.T_in if self.m_dot > 0.0 else self.T_max,
+            self.T_in if self.m_dot > 0.0 and self.coupling == Coupling.TEMPERATURE else self.T_max,
         ):
             if T < direction * point < nearest:
                 nearest = direction * point
@@ -271,26 +318,31 @@ class MixedTank(Port):
         return Flows(self.solar_heat(T), loss, self.m_dot_load * (drawn - self.h_mains))
 
     def solar_heat(self, T: float) -> float:
-        if self.inflow() == 0.0:
-            return 0.0
-        primary = self.m_dot * self.loop.mean_c_p(T, self.T_in)
+        if self.coupling == Coupling.HEAT:
+            return self.Q_in
+        return self.conductance(T, self.T_in) * (self.T_in - T) if self.inflow() > 0.0 else 0.0
+
+    def conductance(self, T: float, T_in: float) -> float:
+        """The heat that a running loop gives to the store at `T`, per kelvin that `T_in` is warmer, in W/K."""
+        primary = self.m_dot * self.loop.mean_c_p(T, T_in)
         if self.exchanger == Exchanger.DIRECT:
-            return primary * (self.T_in - T)
+            return primary
         least = primary
         ratio = 0.0
         if self.secondary_flow > 1e-12:
-            secondary = self.secondary_flow * self.store.mean_c_p(T, self.T_in)
+            secondary = self.secondary_flow * self.store.mean_c_p(T, T_in)
             least = min(primary, secondary)
             ratio = least / max(primary, secondary)
         if self.exchanger == Exchanger.NTU:
-            return counterflow_effectiveness(self.exchanger_UA / least, ratio) * least * (self.T_in - T)
-        return self.effectiveness * least * (self.T_in - T)
+            return counterflow_effectiveness(self.exchanger_UA / least, ratio) * least
+        return self.effectiveness * least
 
-    def count(self, flows: Flows, heater: float, load: float, share: float) -> None:
+    def count(self, T: float, flows: Flows, heater: float, load: float, share: float) -> None:
         """Add flows that lasted for `share` of the step to the outputs. A heater in line serves the tap first."""
         tap_lacks = max(0.0, self.m_dot_load * (self.h_set - self.h_mains) - flows.draw)
         lacking = tap_lacks + self.Q_load - load
         in_line = min(lacking, self.backup_power) if self.backup == Backup.IN_LINE else 0.0
+        self.T_mean += share * T
         self.Q_u += share * flows.solar
         self.Q_loss += share * flows.loss
         self.Q_aux += share * (heater + in_line)

@@ -11,7 +11,7 @@ from .fixed_point import MAX_ROUNDS, FixedPoint
 from .flow_path import MAX_CELLS
 from .fluids import Fluid
 from .numerics import clamp
-from .port import T_HIGHEST, T_LOWEST
+from .port import T_HIGHEST, T_LOWEST, irradiance
 from .receiver_tube import ReceiverTube
 from .roots import Bracket
 from .shading import sunlit_share
@@ -46,7 +46,7 @@ class TroughReceiver(ReceiverTube):
 
     mount: ClassVar[Mount] = Mount.TRACKING
 
-    I_T: float = input_(0.0, "W/m2", "Direct normal irradiance", 0.0, 2000.0)
+    I_T: float = irradiance("Direct normal irradiance")
     T_set: float = input_(celsius(300.0), "K", "Outlet set point, if `control` is set-point", T_LOWEST, T_HIGHEST)
 
     K: float = output("", "Incidence angle modifier, with the cosine and the end loss")

@@ -1,5 +1,6 @@
 """The facts about one variable of a component."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import Enum, IntEnum
 from math import inf, isfinite, pi
@@ -43,6 +44,7 @@ class Display(NamedTuple):
 
 DISPLAYS = {"K": Display("degC", 1.0, -ZERO_CELSIUS), "rad": Display("deg", 180.0 / pi)}
 NOMINALS = {"K": 300.0, "W": 1e3, "W/m2": 1e3, "J": 1e6, "Pa": 1e5, "kg/s": 0.1}
+ROUND_OFF = 1e-6  # of a variable's nominal value: what a host's solver may leave
 
 
 @dataclass(frozen=True)
@@ -62,6 +64,8 @@ class Variable:
     tally: Tally | None = None
     name: str = ""
     kind: type = float  # float, int, bool or an IntEnum
+    margin: float = 0.0  # how far outside its limits an input still counts as at the limit, with a warning
+    added: int = 0  # which later release brought it; it is numbered last, so that released value references stay
 
     @property
     def display(self) -> Display:
@@ -73,13 +77,23 @@ class Variable:
         return 1.0 if self.difference else NOMINALS.get(self.unit, 1.0)
 
     @property
-    def choices(self) -> dict[str, IntEnum]:
+    def round_off(self) -> float:
+        """How far outside its limits an input counts as at the limit, without a warning."""
+        return ROUND_OFF * min(self.nominal, self.high - self.low)
+
+    @property
+    def zero_is_unset(self) -> bool:
+        """Whether this is a temperature that cannot be 0 K, so that a 0 means that the host has no value yet."""
+        return self.unit == "K" and not self.difference and self.low > 0.0
+
+    @property
+    def choices(self) -> Mapping[str, int]:
         """The words that an enumeration accepts; empty for any other variable."""
         return {word(member): member for member in self.kind} if issubclass(self.kind, IntEnum) else {}
 
     def allows(self, value: Value) -> bool:
-        if issubclass(self.kind, IntEnum):
-            return value in self.choices.values()
+        if choices := self.choices:
+            return value in choices.values()
         return isfinite(value) and self.low <= value <= self.high
 
     def show(self, value: Value, si: bool = False) -> str:
@@ -87,7 +101,7 @@ class Variable:
         if self.kind is bool:
             return str(bool(value)).lower()
         if self.choices and not si and self.allows(value):
-            return word(self.kind(value))
+            return next(name for name, number in self.choices.items() if number == value)
         unit, factor, offset = Display(self.unit) if si else self.display
         return f"{value * factor + offset:.10g} {unit}".strip()
 

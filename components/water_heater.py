@@ -12,7 +12,7 @@ from .flow_path import MAX_CELLS
 from .fluids import Fluid
 from .numerics import clamp
 from .pipe import MAX_NODES, Pipe
-from .port import T_HIGHEST, T_LOWEST, T_ROOM
+from .port import T_HIGHEST, T_LOWEST, T_ROOM, irradiance, tap_flow
 from .rated import RatedCollector
 from .status import Status
 from .tank import Backup, MixedTank
@@ -36,14 +36,14 @@ class SolarWaterHeater(Component):
 
     mount: ClassVar[Mount] = Mount.FIXED
 
-    I_T: float = input_(0.0, "W/m2", "Irradiance on the collector's plane", 0.0, 2000.0)
-    I_d: float = input_(0.0, "W/m2", "The part of I_T that comes from the sky", 0.0, 2000.0)
-    I_g: float = input_(0.0, "W/m2", "The part of I_T that comes from the ground", 0.0, 2000.0)
+    I_T: float = irradiance("Irradiance on the collector's plane")
+    I_d: float = irradiance("The part of I_T that comes from the sky")
+    I_g: float = irradiance("The part of I_T that comes from the ground")
     theta: float = input_(0.0, "rad", "Incidence angle of the beam", 0.0, 3.15)
     theta_row: float = input_(0.0, "rad", "Sun's angle from the zenith, seen along the rows", -3.15, 3.15)
     T_a: float = input_(T_ROOM, "K", "Outdoor air, round the collector and the pipes", T_LOWEST, celsius(100.0))
     T_room: float = input_(T_ROOM, "K", "Air round the tank", T_LOWEST, celsius(100.0))
-    m_dot_load: float = input_(0.0, "kg/s", "Draw at the tap", 0.0, 1e5)
+    m_dot_load: float = tap_flow("Draw at the tap")
     T_mains: float = input_(celsius(15.0), "K", "Temperature of the mains", T_LOWEST, T_HIGHEST)
     T_set: float = input_(celsius(55.0), "K", "Temperature wanted at the tap", T_LOWEST, T_HIGHEST)
     T_backup: float = input_(celsius(60.0), "K", "Where a heater in the tank switches off", T_LOWEST, T_HIGHEST)
@@ -69,7 +69,7 @@ class SolarWaterHeater(Component):
     hot_pipe: Pipe = part(Pipe, hide=FLUID, length=5.0)
     tank: MixedTank = part(
         MixedTank,
-        hide=(*FLUID, "absorbing_area", "T_load_min"),
+        hide=(*FLUID, "absorbing_area", "T_load_min", "coupling"),
         exchanger=Exchanger.EFFECTIVENESS,
         backup=Backup.IN_LINE,
         backup_power=1e5,

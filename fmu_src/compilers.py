@@ -8,7 +8,7 @@ import struct
 import subprocess
 import sys
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
@@ -17,6 +17,7 @@ from .errors import BuildError
 
 # Contraction into fused multiply-adds would part the results from Python's.
 FLAGS = ["-std=c99", "-O2", "-ffp-contract=off", "-fwrapv", "-fvisibility=hidden", "-shared"]
+FLAGS += ["-DFMI2_OVERRIDE_FUNCTION_PREFIX"]  # a shared library exports the FMI functions under their plain names
 SUFFIXES = {"linux64": ".so", "win64": ".dll", "darwin64": ".dylib"}
 ZIG_TARGETS = {
     "linux64": ["x86_64-linux-gnu.2.17"],
@@ -49,6 +50,11 @@ def identity() -> str:
     command = host_compiler() or []
     changed = [Path(shutil.which(word) or word).stat().st_mtime for word in command[:1]]
     return repr((HOST, command, changed, has_zig() and _zig_version()))
+
+
+def uses_zig(platforms: Sequence[str]) -> bool:
+    """Whether `library` would compile for these platforms, or with none for this machine, with ziglang."""
+    return has_zig() and bool(platforms or not host_compiler())
 
 
 def library(name: str, sources: Mapping[str, bytes], platform: str | None) -> bytes:

@@ -99,7 +99,8 @@ def _enumerations(variables: Sequence[Variable]) -> list[Element]:
     for name, variable in {v.kind.__name__: v for v in variables if fmi_type(v) == "Enumeration"}.items():
         simple = Element("SimpleType", name=name)
         SubElement(simple, "Enumeration").extend(
-            Element("Item", name=member.name, value=str(int(member))) for member in variable.choices.values()
+            Element("Item", name=variable.kind(value).name, value=str(int(value)))
+            for value in variable.choices.values()
         )
         elements.append(simple)
     return elements

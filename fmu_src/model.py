@@ -28,7 +28,7 @@ def own_code() -> bytes:
     digest = hashlib.sha256(generator().encode())
     for folder in (COMPONENTS_FOLDER, HERE):
         for path in sorted(folder.rglob("*"), key=Path.as_posix):
-            if path.suffix in (".py", ".c", ".h", ".html"):
+            if path.suffix in (".py", ".h", ".html"):
                 digest.update(path.name.encode() + path.read_text(encoding="utf-8").encode())
     return digest.digest()
 

@@ -1,19 +1,20 @@
-"""A native FMU's `model.c`: the translated component, and the tables through which the runtime reaches it."""
+"""A native FMU's model in C: the translated component, and the tables through which the runtime reaches it."""
 
 import re
 from collections.abc import Iterator
 from itertools import groupby
 
 from ..components.status import MESSAGES
-from ..components.variable import Variable
-from .fields import assign, leaves
+from ..components.variable import Causality, Variable
+from .fields import leaves
 from .model import Model, generator
-from .saved_state import header
 from .translator import Program
 from .translator.c_text import identifier, number, string
 
 TEMPLATE = """\
 /* {name}, translated from Python by {generator}. */
+
+#define solarfmu_model {name}_solarfmu
 
 #include "arithmetic.h"
 #include "model.h"
@@ -22,11 +23,14 @@ TEMPLATE = """\
 
 /* What the runtime knows of the model. */
 
-static const {struct} solarfmu_start = {start};
+static const {struct} solarfmu_declared = {declared};
 
 {choices}static const SolarfmuVariable solarfmu_variables[] = {{
 {variables}
 }};
+
+static const size_t solarfmu_inputs[] = {{{inputs}}};
+static const size_t solarfmu_outputs[] = {{{outputs}}};
 
 static const SolarfmuField solarfmu_fields[] = {{
 {fields}
@@ -40,14 +44,17 @@ static void solarfmu_initialize(void *self) {{ {initialize}(self); }}
 static void solarfmu_step(void *self, double dt) {{ {step}(self, dt); }}
 
 const SolarfmuModel solarfmu_model = {{
-    .guid = {guid},
-    .state_header = {header},
+    .name = "{name}",
     .size = sizeof({struct}),
-    .start = &solarfmu_start,
+    .declared = &solarfmu_declared,
     .status = offsetof({struct}, status),
     .time = offsetof({struct}, time),
     .variables = solarfmu_variables,
     .variable_count = SOLARFMU_COUNT(solarfmu_variables),
+    .inputs = solarfmu_inputs,
+    .input_count = SOLARFMU_COUNT(solarfmu_inputs) - 1,
+    .outputs = solarfmu_outputs,
+    .output_count = SOLARFMU_COUNT(solarfmu_outputs) - 1,
     .fields = solarfmu_fields,
     .field_count = SOLARFMU_COUNT(solarfmu_fields),
     .messages = solarfmu_messages,
@@ -60,8 +67,6 @@ const SolarfmuModel solarfmu_model = {{
 
 def model_c(model: Model) -> str:
     instance = model.component()
-    for name, value in model.starts.items():
-        assign(instance, name, value)
     program = Program()
     record = program.record(model.component)
     initialize = program.entry_point(record, "initialize", 0)
@@ -71,17 +76,22 @@ def model_c(model: Model) -> str:
         name=model.name,
         generator=generator(),
         struct=record.c,
-        start=program.initializer(instance, record),
+        declared=program.initializer(instance, record),
         program=program.text(),
         choices="".join(_choices(reference, v) for reference, v in model.variables.items() if v.choices),
         variables="\n".join(_variable(record.c, v, references) for v in model.variables.values()),
+        inputs=_references(model, Causality.INPUT),
+        outputs=_references(model, Causality.OUTPUT),
         fields="\n".join(_fields(record.c, instance)),
         messages="\n".join(f"    {{{int(code)}, {string(text)}}}," for code, text in MESSAGES.items()),
         initialize=initialize.name,
         step=step.name,
-        guid=string(model.guid),
-        header=string(header(model.component)),
     )
+
+
+def _references(model: Model, causality: Causality) -> str:
+    """They end with a 0, since C has no empty arrays."""
+    return "".join(f"{reference}, " for reference, v in model.variables.items() if v.causality is causality) + "0"
 
 
 def _kind(kind: type) -> str:
@@ -103,9 +113,10 @@ def _variable(struct: str, variable: Variable, references: dict[str, int]) -> st
     return (
         f"    {{{string(variable.name)}, {_kind(variable.kind)}, SOLARFMU_{variable.causality.name}, "
         f"{_offset(struct, variable.name)}, {number(float(variable.low))}, {number(float(variable.high))},\n"
-        f"     {choices}, {len(variable.choices)}, {references.get(variable.below, 0)}, "
-        f"{references.get(variable.up_to, 0)}, {string(f' {variable.unit}'.rstrip())}, "
-        f"{string(variable.limits(si=True))}}},"
+        f"     {number(float(variable.round_off))}, {number(float(variable.margin))}, "
+        f"{number(variable.zero_is_unset)}, {choices}, {len(variable.choices)}, "
+        f"{references.get(variable.below, 0)}, {references.get(variable.up_to, 0)}, "
+        f"{string(f' {variable.unit}'.rstrip())}, {string(variable.limits(si=True))}}},"
     )
 
 

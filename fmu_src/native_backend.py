@@ -1,19 +1,37 @@
 """FMUs whose component is translated to C and compiled."""
 
 import importlib.util
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+from ..components.variable import Value
 from . import compilers
 from .description import describe
 from .description_fmi1 import describe_fmi1
+from .documentation import documentation
+from .licences import native_licences
 from .model import HERE, Model
 from .model_c import model_c
-from .page import page
+from .translator.c_text import number, string
 
-CORE = ("arithmetic.h", "model.h", "instance.h")
-RUNTIME = {1: (*CORE, "fmi1.c"), 2: (*CORE, "saved_state.h", "fmi2.c")}
-FMI_HEADERS = {1: ("fmi1Functions.h",), 2: ("fmi2Functions.h", "fmi2FunctionTypes.h", "fmi2TypesPlatform.h")}
+CORE = ("arithmetic.h", "model.h", "instance.h", "checks.h", "stepping.h", "values.h")
+RUNTIME = {1: (*CORE, "cosimulation1.h"), 2: (*CORE, "saved_state.h", "cosimulation2.h")}
+FMI2_HEADERS = ("fmi2Functions.h", "fmi2FunctionTypes.h", "fmi2TypesPlatform.h")
+
+# Only the files that bear the model's name differ from one FMU to the next, so several can share a folder.
+ENTRY = """\
+/* The FMI functions of {name}. */
+
+{preamble}
+
+#define solarfmu_model {name}_solarfmu
+#include "{name}_start.h"
+#include "cosimulation{fmi}.h"
+"""
+PREAMBLES = {
+    1: "#define MODEL_IDENTIFIER {name}",
+    2: '#define FMI2_FUNCTION_PREFIX {name}_\n#include "fmi2Functions.h"',
+}
 
 
 def fmi_header_folder() -> Path:
@@ -23,25 +41,41 @@ def fmi_header_folder() -> Path:
     return Path(spec.origin).parent / "c-code"
 
 
+def start_header(guid: str, starts: Mapping[int, Value]) -> bytes:
+    """The text of `NAME_start.h`: the GUID, and start values by value reference that replace the class's."""
+    pairs = "".join(f" {{{reference}, {number(float(value))}}}," for reference, value in sorted(starts.items()))
+    return f"#define SOLARFMU_GUID {string(guid)}\n#define SOLARFMU_START_VALUES{pairs}\n".encode()
+
+
 def c_sources(model: Model, fmi: int) -> dict[str, bytes]:
-    """All that it takes to compile the FMU, by file name."""
+    """The files of `sources/`. The standard has the importer bring the headers of FMI 2.0."""
     texts = {name: (HERE / "runtime" / name).read_text("utf-8") for name in RUNTIME[fmi]}
-    texts["model.c"] = model_c(model)
-    texts["identifier.h"] = f"#define MODEL_IDENTIFIER {model.name}\n#define solarfmu_model {model.name}_solarfmu\n"
-    headers = {name: (fmi_header_folder() / name).read_bytes() for name in FMI_HEADERS[fmi]}
-    return headers | {name: text.encode() for name, text in texts.items()}
+    texts[f"{model.name}.c"] = ENTRY.format(name=model.name, fmi=fmi, preamble=PREAMBLES[fmi].format(name=model.name))
+    texts[f"{model.name}_model.c"] = model_c(model)
+    files = {name: text.encode() for name, text in texts.items()}
+    starts = {reference: v.start for reference, v in model.variables.items() if v.name in model.starts}
+    files[f"{model.name}_start.h"] = start_header(model.guid, starts)
+    if fmi == 1:  # this header is not the standard's own, so no importer has it
+        files["fmi1Functions.h"] = (fmi_header_folder() / "fmi1Functions.h").read_bytes()
+    return files
+
+
+def binaries(name: str, sources: Mapping[str, bytes], platforms: Sequence[str]) -> dict[str, bytes]:
+    """The libraries, by name in the archive. With no platforms named there is one, for this machine."""
+    headers = {header: (fmi_header_folder() / header).read_bytes() for header in FMI2_HEADERS}
+    targets: Sequence[str | None] = platforms or [None]
+    files = {}
+    for platform in targets:
+        folder = platform or compilers.HOST
+        library = compilers.library(name, {**headers, **sources}, platform)
+        files[f"binaries/{folder}/{name}{compilers.SUFFIXES[folder]}"] = library
+    return files
 
 
 def native_files(model: Model, platforms: Sequence[str], fmi: int) -> dict[str, bytes]:
-    """The FMU's content, by name in the archive. With no platforms named it is for this machine."""
+    """The FMU's content, by name in the archive."""
     sources = c_sources(model, fmi)
-    files = {f"sources/{name}": text for name, text in sources.items()}
-    targets: Sequence[str | None] = platforms or [None]
-    for platform in targets:
-        folder = platform or compilers.HOST
-        name = f"binaries/{folder}/{model.name}{compilers.SUFFIXES[folder]}"
-        files[name] = compilers.library(model.name, sources, platform)
+    files = {f"sources/{name}": text for name, text in sources.items()} | binaries(model.name, sources, platforms)
     units = sorted(name for name in sources if name.endswith(".c"))
     files["modelDescription.xml"] = describe(model, units) if fmi == 2 else describe_fmi1(model)
-    files["documentation/_main.html" if fmi == 1 else "documentation/index.html"] = page(model, True)
-    return files
+    return files | documentation(model, native_licences(fmi_header_folder(), platforms), native=True, fmi=fmi)

@@ -10,11 +10,12 @@ from pathlib import Path
 
 from .. import components
 from .description import describe
+from .documentation import documentation
 from .errors import BuildError
+from .licences import python_licences
 from .model import COMPONENTS_FOLDER, HERE, Model
-from .page import page
 
-CARRIED = ("__init__.py", "fields.py", "saved_state.py", "slave.py")
+CARRIED = ("__init__.py", "checks.py", "fields.py", "saved_state.py", "slave.py")
 
 SCRIPT = '''\
 """The entry point of the {name} FMU."""
@@ -57,10 +58,8 @@ def python_files(model: Model) -> dict[str, bytes]:
         text = SCRIPT.format(name=model.name, package=package, module=module, starts=dict(sorted(starts.items())))
         script.write_bytes(text.encode())
         files = _run_pythonfmu(script, folder / package)
-    return files | {
-        "modelDescription.xml": describe(model, None),
-        "documentation/index.html": page(model, False),
-    }
+    files["modelDescription.xml"] = describe(model, None)
+    return files | documentation(model, python_licences(), native=False)
 
 
 def _run_pythonfmu(script: Path, package: Path) -> dict[str, bytes]:

@@ -1,23 +1,33 @@
 """The serialized FMU state. Standard library only: Python FMUs carry this file.
 
-Both back ends write the same ASCII lines, so a state passes between them and between platforms:
+Both back ends write the same lines of text, so a state passes between them and between platforms:
 
-    solarfmu-state 1 COMPONENT
-    NAME=16 hex digits          the phase, the warnings already logged, then every field
+    solarfmu-state 2 COMPONENT
+    $NAME=16 hex digits         what the runtime remembers; version 1 has only $phase and $warned
+    NAME=16 hex digits          every field of the component
     crc32=16 hex digits         of all that stands before this line
 
 The digits are a double's bits, or an integer in two's complement.
+
+Lines are read by name, in any order. A field that the state lacks takes the start value that its class declares, and
+not one that the FMU was built with, so a new field's start value must mean "as before". A line that names no field
+is left out, with a warning. A retired name must never come back with another type or meaning.
 """
 
+import re
 import struct
 import zlib
+from collections.abc import Iterator, Mapping
 from enum import IntEnum
+from math import nan
 from typing import Any, NamedTuple
 
-from ..components.declaration import Component
+from ..components.declaration import Component, variables
+from ..components.variable import Causality
 from .fields import leaves, rebuild
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+WHOLE = re.compile(rb"(solarfmu-state (\d) (\w+)\n((?:[^\n]+=[0-9a-f]{16}\n)*))crc32=([0-9a-f]{16})\n")
 
 
 class Phase(IntEnum):
@@ -30,40 +40,69 @@ class Phase(IntEnum):
     FAILED = 16
 
 
+class InputNote(NamedTuple):
+    """What the runtime remembers of one input."""
+
+    last: float = 0.0  # the value within its limits that one outside them replaced
+    warned: int = 0  # a bit for each warning code that was logged for it
+
+
 class State(NamedTuple):
-    phase: Phase
-    warned: int  # a bit for each warning code
     component: Component
+    phase: Phase
+    warned: int  # a bit for each warning code that was logged
+    steps: int
+    time_reached: float  # NaN if a restored state did not say
+    notes: Mapping[str, InputNote]  # for each input
+    suspect: bool = True  # an input may be outside its limits
+    remark: str = ""  # a warning from reading the state
 
 
-def header(component: type[Component]) -> str:
-    return f"solarfmu-state {FORMAT_VERSION} {component.__name__}\n"
+def blank_notes(component: type[Component]) -> dict[str, InputNote]:
+    return {name: InputNote() for name, v in variables(component).items() if v.causality is Causality.INPUT}
 
 
-def _entries(state: State) -> list[tuple[str, type, Any]]:
-    return [("$phase", int, state.phase), ("$warned", int, state.warned), *leaves(state.component)]
+def _entries(state: State) -> Iterator[tuple[str, type, Any]]:
+    yield from [("$phase", int, state.phase), ("$warned", int, state.warned), ("$steps", int, state.steps)]
+    yield "$time_reached", float, state.time_reached
+    for name, note in state.notes.items():
+        yield from [(f"$last.{name}", float, note.last), (f"$warned.{name}", int, note.warned)]
+    yield from leaves(state.component)
+
+
+def _layout(kind: type) -> str:
+    return ">d" if kind is float else ">q"
 
 
 def serialize(state: State) -> bytes:
-    text = header(type(state.component))
-    for name, kind, value in _entries(state):
-        text += f"{name}={(struct.pack('>d', value) if kind is float else struct.pack('>q', value)).hex()}\n"
+    text = f"solarfmu-state {FORMAT_VERSION} {type(state.component).__name__}\n"
+    text += "".join(f"{name}={struct.pack(_layout(kind), value).hex()}\n" for name, kind, value in _entries(state))
     body = text.encode()
     return body + b"crc32=%016x\n" % zlib.crc32(body)
 
 
 def deserialize(data: bytes, component: type[Component]) -> State:
-    """Raises ValueError unless `data` is exactly what `serialize` writes for this component."""
-    template = State(Phase.INSTANTIATED, 0, component())
-    lines = data.splitlines()[1:-1]
-    numbers = []
-    try:
-        for line, (_, kind, _) in zip(lines, _entries(template), strict=True):
-            [number] = struct.unpack(">d" if kind is float else ">q", bytes.fromhex(line[-16:].decode()))
-            numbers.append(bool(number) if kind is bool else number)
-    except struct.error as error:
-        raise ValueError(error) from None
-    state = State(Phase(numbers[0]), numbers[1], rebuild(template.component, iter(numbers[2:])))
-    if serialize(state) != data:
-        raise ValueError("the header, a name or the checksum differs")
-    return state
+    """Raises ValueError unless `data` is a whole state of this component, in a version that this code knows."""
+    match = WHOLE.fullmatch(data)
+    if not match or int(match[5], 16) != zlib.crc32(match[1]):
+        raise ValueError("it is damaged")
+    if not 1 <= int(match[2]) <= FORMAT_VERSION or match[3].decode() != component.__name__:
+        raise ValueError("it is of another version or component")
+    lines = {line[:-17]: bytes.fromhex(line[-16:]) for line in match[4].decode().split("\n")[:-1]}
+    if "$phase" not in lines:
+        raise ValueError("it has no phase")
+
+    def read(name: str, kind: type, start: Any) -> Any:
+        number = struct.unpack(_layout(kind), lines.pop(name))[0] if name in lines else start
+        return bool(number) if kind is bool else number
+
+    blank = State(component(), Phase.INSTANTIATED, 0, 0, nan, blank_notes(component))
+    numbers = iter([read(*entry) for entry in _entries(blank)])
+    phase, warned, steps, time_reached = (next(numbers) for _ in range(4))
+    notes = {name: InputNote(next(numbers), next(numbers)) for name in blank.notes}
+    remark = ""
+    if lines:
+        remark = (
+            f"the saved state has {next(iter(lines))}, which this FMU lacks; {len(lines)} of its values are left out"
+        )
+    return State(rebuild(blank.component, numbers), Phase(phase), warned, steps, time_reached, notes, remark=remark)

@@ -6,6 +6,7 @@ So nothing here raises: a fault is logged when it happens, and every step fails 
 
 import logging
 import sys
+from collections.abc import Mapping
 from contextlib import suppress
 from math import inf, isfinite
 from operator import attrgetter
@@ -14,16 +15,17 @@ from typing import Any, ClassVar
 from pythonfmu import Fmi2Slave
 from pythonfmu.enums import Fmi2Status
 
-from ..components.declaration import Component, conflicts, variables
+from ..components.declaration import Component, variables
 from ..components.status import FIRST_FAILURE, MESSAGES, Status
 from ..components.variable import Causality, Value
 from . import saved_state
+from .checks import judge_input, parameter_fault, time_faults
 from .fields import assign, clone
-from .saved_state import Phase, State
+from .saved_state import InputNote, Phase, State, blank_notes
 
-# pythonfmu drops all messages unless the host turns debug logging on. Failures go here too, and so reach
+# pythonfmu drops all messages unless the host turns debug logging on. They go here too, and so reach
 # standard error unless the process has a handler for them.
-FAILURE_LOG = logging.getLogger("solarfmu.fmu")
+LOG = logging.getLogger("solarfmu.fmu")
 
 
 class Slave(Fmi2Slave):  # type: ignore[misc]
@@ -39,7 +41,12 @@ class Slave(Fmi2Slave):  # type: ignore[misc]
         for name, value in self.starts.items():
             assign(self.component, name, value)
         self.phase = Phase.INSTANTIATED
-        self.warned = 0
+        self.warned = self.steps = 0
+        self.time_reached, self.stop_time = 0.0, inf
+        self.notes: Mapping[str, InputNote] = blank_notes(self.component_class)
+        self.suspect = True  # an input may be outside its limits
+        self.notice = Status.OK  # the gravest code that the runtime has found in this call
+        self.trying = False  # initialization has not ended, so a fault is neither logged nor final
         self.stale = True  # the outputs do not yet follow what was set during initialization
 
         self.declared = dict(enumerate(variables(self.component_class).values(), 1))
@@ -55,7 +62,8 @@ class Slave(Fmi2Slave):  # type: ignore[misc]
         self.real_outputs = attrgetter("time", "time", *self.output_names)  # a tuple, however few there are
 
     def setup_experiment(self, start_time: float, stop_time: float | None, tolerance: float | None) -> None:
-        self.component.time = start_time
+        self.component.time = self.time_reached = start_time
+        self.stop_time = inf if stop_time is None else stop_time
 
     def enter_initialization_mode(self) -> None:
         with suppress(ValueError):
@@ -63,7 +71,8 @@ class Slave(Fmi2Slave):  # type: ignore[misc]
         self.move_on("fmi2EnterInitializationMode", Phase.INSTANTIATED, Phase.INITIALIZING)
 
     def exit_initialization_mode(self) -> None:
-        self.refresh()
+        if self.phase is Phase.INITIALIZING:
+            self.initialize()
         self.move_on("fmi2ExitInitializationMode", Phase.INITIALIZING, Phase.RUNNING)
 
     def terminate(self) -> None:
@@ -74,8 +83,18 @@ class Slave(Fmi2Slave):  # type: ignore[misc]
             return self.move_on("fmi2DoStep", Phase.RUNNING, Phase.RUNNING)
         if not 0.0 < step_size < inf:
             return self.fail(f"communicationStepSize = {step_size:.10g}: must be above 0 s")
+        if not isfinite(current_time):
+            return self.fail("currentCommunicationPoint must be a finite number")
+        self.notice = Status.OK
+        if current_time != self.time_reached or current_time + step_size > self.stop_time:
+            for code, message in time_faults(current_time, step_size, self.time_reached, self.stop_time):
+                self.warned = self.warn(code, message, self.warned)
         self.component.time = current_time
-        return self.run(self.component.step, step_size)
+        if not (self.run_on_stand_ins if self.suspect else self.run)(self.component.step, step_size):
+            return False
+        self.time_reached = current_time + step_size
+        self.steps += 1
+        return True
 
     def set_real(self, references: list[int], values: list[float]) -> None:
         inputs = self.real_inputs if self.phase is Phase.RUNNING else {}
@@ -116,40 +135,75 @@ class Slave(Fmi2Slave):  # type: ignore[misc]
     def get_string(self, references: list[int]) -> list[str]:
         return [self.fetch(reference, str) for reference in references]
 
-    def find(self, reference: int, kind: type) -> bool:
+    def find(self, reference: int, kind: type, any_as_real: bool = False) -> bool:
+        """With `any_as_real`, a variable of any type serves as a Real: some hosts read every output so."""
         variable = self.declared.get(reference)
-        if variable and kind is (variable.kind if variable.kind in (float, bool) else int):
+        own_kind = variable and (variable.kind if variable.kind in (float, bool) else int)
+        if own_kind and (kind is own_kind or (any_as_real and kind is float)):
             return True
         return self.fail(f"no variable of this type has the value reference {reference}")
 
     def fetch(self, reference: int, kind: type) -> Any:
         self.refresh()
-        return kind(attrgetter(self.declared[reference].name)(self.component) if self.find(reference, kind) else 0)
+        found = self.find(reference, kind, any_as_real=True)
+        return kind(attrgetter(self.declared[reference].name)(self.component) if found else 0)
 
     def store(self, reference: int, value: Value, kind: type) -> None:
         if self.phase is Phase.FAILED or not self.find(reference, kind):
             return
         variable = self.declared[reference]
+        name, before = variable.name, attrgetter(variable.name)(self.component)
         if variable.causality is Causality.OUTPUT:
-            self.fail(f"{variable.name} is an output, and cannot be set")
-        elif variable.causality is Causality.PARAMETER and self.phase > Phase.INITIALIZING:
-            self.fail(f"{variable.name} is a fixed parameter: set it before initialization ends")
-        elif not variable.allows(value):
-            self.fail(f"{variable.name} = {variable.show(value, si=True)}: must be {variable.limits(si=True)}")
+            self.fail(f"{name} is an output, and cannot be set")
+        elif variable.causality is Causality.PARAMETER and self.phase > Phase.INITIALIZING and value != before:
+            self.fail(f"{name} is a fixed parameter: set it before initialization ends")
         else:
-            assign(self.component, variable.name, value)
+            if variable.causality is Causality.INPUT and not variable.allows(value):
+                self.suspect = True
+                if variable.allows(before):
+                    self.note(name, last=before)
+            assign(self.component, name, value)
             self.stale = self.phase <= Phase.INITIALIZING
 
+    def note(self, name: str, **changes: Any) -> None:
+        """Saved states share the mapping, so it is replaced and never changed."""
+        self.notes = {**self.notes, name: self.notes[name]._replace(**changes)}
+
     def refresh(self) -> None:
+        """During initialization, bring the outputs in line with what was set.
+
+        The host may be half-way through setting values, so a fault only shows on the status output.
+        """
         if not self.stale or self.phase is not Phase.INITIALIZING:
             return
+        before = clone(self.component)
+        self.trying = True
+        if not self.initialize():
+            before.status, self.component = self.component.status, before
+        self.trying = False
+
+    def initialize(self) -> bool:
         self.stale = False
-        values = {v.name: attrgetter(v.name)(self.component) for v in self.declared.values()}
-        conflict = next(conflicts(self.component_class, values, si=True), None)
-        if conflict:
-            self.fail(conflict)
-        else:
-            self.run(self.component.initialize)
+        self.notice = Status.OK
+        fault = parameter_fault(self.component)
+        return self.fail(fault) if fault else self.run_on_stand_ins(self.component.initialize)
+
+    def run_on_stand_ins(self, method: Any, *arguments: float) -> bool:
+        """Call the model with every input within its limits. Afterwards the host reads back what it set."""
+        component, declared = self.component, variables(self.component_class)
+        given = {name: value for name in self.notes if not declared[name].allows(value := getattr(component, name))}
+        self.suspect = bool(given)
+        try:
+            for name, value in given.items():
+                note, variable = self.notes[name], declared[name]
+                used, code, message = judge_input(variable, value, note.last, self.steps)
+                if code >= FIRST_FAILURE and not self.trying:
+                    return self.fail(message)
+                self.note(name, warned=self.warn(code, message, note.warned))
+                setattr(component, name, used if variable.kind is float else int(used))
+            return self.run(method, *arguments)
+        finally:
+            vars(component).update(given)
 
     def run(self, method: Any, *arguments: float) -> bool:
         """Call the model, and turn what it reports into messages and success or failure."""
@@ -166,9 +220,10 @@ class Slave(Fmi2Slave):  # type: ignore[misc]
         if not finite:
             name = next(name for name in self.output_names if not isfinite(getattr(component, name)))
             return self.fail(f"the output {name} is not a finite number", Status.ARITHMETIC)
-        if code > 0 and not self.warned >> min(code, 62) & 1:
-            self.warned |= 1 << min(code, 62)
-            self.say(MESSAGES.get(code, f"the model warns with status {code}"), Fmi2Status.warning)
+        if code > 0:
+            self.warned = self.warn(code, MESSAGES.get(code, f"the model warns with status {code}"), self.warned)
+        if self.notice:
+            component.status = self.notice
         return True
 
     def move_on(self, function: str, allowed: Phase, following: Phase) -> bool:
@@ -177,25 +232,41 @@ class Slave(Fmi2Slave):  # type: ignore[misc]
             return True
         return self.phase is not Phase.FAILED and self.fail(f"{function} is not allowed in this state")
 
+    def warn(self, code: Status, message: str, warned: int) -> int:
+        """Note a warning for the status output, and log it unless its bit is in `warned`. Returns the new bits."""
+        self.notice = max(self.notice, code)
+        bit = 1 << min(code, 62)
+        if self.trying or not code or warned & bit:
+            return warned
+        self.say(message, Fmi2Status.warning)
+        return warned | bit
+
     def fail(self, message: str, code: Status = Status.BAD_VALUE) -> bool:
-        self.phase = Phase.FAILED
         self.component.status = code
-        self.say(message, Fmi2Status.error)
-        FAILURE_LOG.error("%s: %s", self.instance_name, message)
+        if not self.trying:
+            self.phase = Phase.FAILED
+            self.say(message, Fmi2Status.error)
         return False
 
     def say(self, message: str, status: Fmi2Status) -> None:
         self.log(message.replace("%", "%%").replace("#", "##"), status)
+        level = logging.WARNING if status is Fmi2Status.warning else logging.ERROR
+        LOG.log(level, "%s: %s", self.instance_name, message)
 
     def _get_fmu_state(self) -> State:
-        return State(self.phase, self.warned, clone(self.component))
+        component = clone(self.component)
+        return State(component, self.phase, self.warned, self.steps, self.time_reached, self.notes, self.suspect)
 
     def _set_fmu_state(self, state: State | None) -> None:
         if state is None or type(state.component) is not self.component_class:
-            self.fail(f"the saved state is damaged, or not one of {self.modelName} in format version 1")
+            wanted = f"{self.modelName} in a format version up to {saved_state.FORMAT_VERSION}"
+            self.fail(f"the saved state is damaged, or not one of {wanted}")
             return
-        self.phase, self.warned, self.component = state.phase, state.warned, clone(state.component)
+        component, self.phase, self.warned, self.steps, self.time_reached, self.notes, self.suspect, remark = state
+        self.component = clone(component)
         self.stale = self.phase <= Phase.INITIALIZING
+        if remark:
+            self.say(remark, Fmi2Status.warning)
 
     @staticmethod
     def _fmu_state_to_bytes(state: State | None) -> bytes:

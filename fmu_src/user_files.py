@@ -6,6 +6,7 @@ import sys
 import tokenize
 import traceback
 from dataclasses import is_dataclass
+from math import inf
 from pathlib import Path
 from types import ModuleType
 from typing import get_origin
@@ -81,6 +82,8 @@ def _declaration_problem(component: type[Component]) -> str:
             return f"{name} must be a float, int, bool or IntEnum"
         if variable.causality is not Causality.OUTPUT and not variable.allows(variable.start):
             return f"{name} starts at {variable.show(variable.start)}: must be {variable.limits()}"
+        if not 0.0 <= variable.margin < inf:
+            return f"{name} has a margin of {variable.margin}: must be a finite number, at least 0"
         for other in (variable.below, variable.up_to, *(variable.only_if or [""])[:1]):
             if other and other not in declared:
                 return f"{name} refers to {other}, which is not declared"

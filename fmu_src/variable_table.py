@@ -28,6 +28,7 @@ def _limits(variable: Variable, si: bool) -> str:
     parts = [] if unlimited else [variable.limits(si).removeprefix("from ").removeprefix("one of ")]
     parts += [f"below {variable.below}"] if variable.below else []
     parts += [f"at most {variable.up_to}"] if variable.up_to else []
+    parts += [f"margin {variable.margin:g} {variable.unit}".rstrip()] if variable.margin else []
     return "; ".join(parts)
 
 

@@ -22,7 +22,7 @@ from .units import Conversion
 
 ARRAYS: dict[str, Any] = {"Real": ctypes.c_double, "Integer": ctypes.c_int, "Boolean": ctypes.c_int}
 
-# A Python FMU repeats its failures on this logger. The master has them from the FMI logger already.
+# A Python FMU repeats its messages on this logger. The master has them from the FMI logger already.
 logging.getLogger("solarfmu.fmu").addHandler(logging.NullHandler())
 
 TRUE = ctypes.c_int(1)

@@ -1,8 +1,9 @@
-/* One instance of the model: its state machine, checks and messages. The FMI layers are thin over this. */
+/* One instance of the model: its state, its messages and its state machine. The FMI layers are thin over this.
+ *
+ * The file that includes the runtime defines SOLARFMU_GUID and SOLARFMU_START_VALUES first. */
 #ifndef SOLARFMU_INSTANCE_H
 #define SOLARFMU_INSTANCE_H
 
-#include <errno.h>
 #include <math.h>
 #include <stdarg.h>
 #include <stdbool.h>
@@ -14,33 +15,51 @@
 
 #define MODEL solarfmu_model
 
-/* FMI 1.0 and 2.0 give their statuses the same numbers. */
-typedef enum { OK = 0, WARNING = 1, DISCARD = 2, FAILURE = 3 } Outcome;
+/* FMI 1.0 and 2.0 give their statuses the same numbers. No call returns WARNING: many hosts would end the run. */
+typedef enum { OK = 0, WARNING = 1, FAILURE = 3 } Outcome;
 
 enum { INSTANTIATED = 1, INITIALIZING = 2, RUNNING = 4, TERMINATED = 8, FAILED = 16, ANY_PHASE = 31 };
-enum { FIRST_FAILURE = 100, BAD_VALUE = 102, ARITHMETIC = 103 }; /* codes of the status output */
+
+/* Codes of the status output. */
+enum { INPUT_AT_LIMIT = 5, NO_VALUE_YET = 6, STEP_OUT_OF_ORDER = 7, PAST_STOP_TIME = 8 };
+enum { FIRST_FAILURE = 100, BAD_VALUE = 102, ARITHMETIC = 103 };
+
+/* What the runtime remembers of one input. */
+typedef struct {
+    double last;    /* the value within its limits that one outside them replaced */
+    int64_t warned; /* a bit for each warning code that was logged for it */
+    double given;   /* the host's value, while the model runs on another */
+} InputNote;
 
 /* All that a saved state holds. */
 typedef struct {
     const SolarfmuModel *owner;
     int64_t phase;
-    int64_t warned;  /* a bit for each warning code that was logged */
-    double model[];  /* the component's struct; declared as double for its alignment */
+    int64_t warned; /* a bit for each warning code that was logged */
+    int64_t steps;
+    double time_reached; /* NaN if a restored state did not say */
+    bool suspect;        /* an input may be outside its limits */
+    double model[];      /* the component's struct, then a note for each input; declared as double for its alignment */
 } State;
 
 typedef struct Instance {
     State *state;
     char *name;
-    bool stale; /* the outputs do not yet follow what was set during initialization */
+    bool stale;  /* the outputs do not yet follow what was set during initialization */
+    bool trying; /* initialization has not ended, so a fault is neither logged nor final */
     bool warnings_off;
-    double time_reached;
+    int64_t notice; /* the gravest code that the runtime has found in this call */
+    double stop_time;
     void (*deliver)(struct Instance *instance, Outcome outcome, const char *category, const char *format);
     void (*logger)(void); /* the host's, which `deliver` casts back */
     void *environment;
 } Instance;
 
-static size_t state_size(void) { return offsetof(State, model) + MODEL.size; }
+static size_t state_size(void) { return offsetof(State, model) + MODEL.size + MODEL.input_count * sizeof(InputNote); }
 static void *field_of(State *state, size_t offset) { return (char *)state->model + offset; }
+static InputNote *notes_of(State *state) { return field_of(state, MODEL.size); }
+static int64_t *status_of(State *state) { return field_of(state, MODEL.status); }
+static const SolarfmuVariable *variable_at(size_t reference) { return &MODEL.variables[reference - 1]; }
 
 static double read_number(State *state, const SolarfmuVariable *variable) {
     const void *place = field_of(state, variable->offset);
@@ -48,31 +67,58 @@ static double read_number(State *state, const SolarfmuVariable *variable) {
     return variable->kind == SOLARFMU_INTEGER ? (double)*(const int64_t *)place : *(const bool *)place;
 }
 
+static void write_number(State *state, const SolarfmuVariable *variable, double value) {
+    void *place = field_of(state, variable->offset);
+    if (variable->kind == SOLARFMU_REAL)
+        *(double *)place = value;
+    else if (variable->kind == SOLARFMU_INTEGER)
+        *(int64_t *)place = (int64_t)value;
+    else
+        *(bool *)place = value != 0.0;
+}
+
 /* The host takes the text as a printf format, and # as the start of a value reference: both are doubled. */
-static void say(Instance *instance, Outcome outcome, const char *text) {
-    char escaped[1024];
+static void say_list(Instance *instance, Outcome outcome, const char *format, va_list arguments) {
+    char text[512], escaped[2 * sizeof text];
     size_t length = 0;
-    for (; *text && length + 2 < sizeof escaped; text++) {
-        if (*text == '%' || *text == '#') escaped[length++] = *text;
-        escaped[length++] = *text;
+    if (!instance->logger || (outcome == WARNING && instance->warnings_off)) return;
+    vsnprintf(text, sizeof text, format, arguments);
+    for (const char *letter = text; *letter; letter++) {
+        if (*letter == '%' || *letter == '#') escaped[length++] = *letter;
+        escaped[length++] = *letter;
     }
     escaped[length] = '\0';
-    if (instance->logger && !(outcome == WARNING && instance->warnings_off))
-        instance->deliver(instance, outcome, outcome == WARNING ? "logStatusWarning" : "logStatusError", escaped);
+    instance->deliver(instance, outcome, outcome == WARNING ? "logStatusWarning" : "logStatusError", escaped);
+}
+
+static void say(Instance *instance, Outcome outcome, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    say_list(instance, outcome, format, arguments);
+    va_end(arguments);
+}
+
+/* Note a warning for the status output. It is logged unless its bit in `warned` says that it was before. */
+static void warn(Instance *instance, int64_t code, int64_t *warned, const char *format, ...) {
+    int64_t bit = (int64_t)1 << (code < 62 ? code : 62);
+    if (code > instance->notice) instance->notice = code;
+    if (instance->trying || *warned & bit) return;
+    *warned |= bit;
+    va_list arguments;
+    va_start(arguments, format);
+    say_list(instance, WARNING, format, arguments);
+    va_end(arguments);
 }
 
 /* After this the instance can only be read, reset, restored or freed. */
 static Outcome fail(Instance *instance, int64_t code, const char *format, ...) {
-    char text[512];
+    if (instance->state) *status_of(instance->state) = code;
+    if (instance->trying) return FAILURE;
+    if (instance->state) instance->state->phase = FAILED;
     va_list arguments;
     va_start(arguments, format);
-    vsnprintf(text, sizeof text, format, arguments);
+    say_list(instance, FAILURE, format, arguments);
     va_end(arguments);
-    if (instance->state) {
-        instance->state->phase = FAILED;
-        *(int64_t *)field_of(instance->state, MODEL.status) = code;
-    }
-    say(instance, FAILURE, text);
     return FAILURE;
 }
 
@@ -92,13 +138,29 @@ static bool given(Instance *instance, const char *function, const void *pointer)
     return pointer != NULL;
 }
 
+static Outcome unsupported(Instance *instance, const char *function) {
+    return instance ? fail(instance, BAD_VALUE, "%s is not supported, as the model description says", function) : FAILURE;
+}
+
+/* The state as the component's class declares it, without the start values that this FMU was built with. */
+static void make_blank(State *state) {
+    memset(state, 0, state_size());
+    state->owner = &MODEL;
+    state->phase = INSTANTIATED;
+    state->suspect = true;
+    memcpy(state->model, MODEL.declared, MODEL.size);
+}
+
 static void reset(Instance *instance) {
-    instance->state->owner = &MODEL;
-    instance->state->phase = INSTANTIATED;
-    instance->state->warned = 0;
-    memcpy(instance->state->model, MODEL.start, MODEL.size);
+    static const struct {
+        size_t reference;
+        double value;
+    } starts[] = {SOLARFMU_START_VALUES{0, 0.0}};
+    make_blank(instance->state);
+    for (size_t i = 0; starts[i].reference; i++)
+        write_number(instance->state, variable_at(starts[i].reference), starts[i].value);
     instance->stale = true;
-    instance->time_reached = 0.0;
+    instance->stop_time = INFINITY;
 }
 
 static void destroy(Instance *instance) {
@@ -115,8 +177,8 @@ static Instance *create(Instance host, const char *name, const char *guid) {
         fail(&host, BAD_VALUE, "the instance needs a name");
         return NULL;
     }
-    if (!guid || strcmp(guid, MODEL.guid) != 0) {
-        fail(&host, BAD_VALUE, "the GUID is not this binary's, %s: use its own modelDescription.xml", MODEL.guid);
+    if (!guid || strcmp(guid, SOLARFMU_GUID) != 0) {
+        fail(&host, BAD_VALUE, "the GUID is not this binary's, %s: use its own modelDescription.xml", SOLARFMU_GUID);
         return NULL;
     }
     Instance *instance = malloc(sizeof *instance);
@@ -135,144 +197,16 @@ static Instance *create(Instance host, const char *name, const char *guid) {
     return instance;
 }
 
-static const char *message_of(int64_t code) {
-    for (size_t i = 0; i < MODEL.message_count; i++)
-        if (MODEL.messages[i].code == code) return MODEL.messages[i].text;
-    return "the model reports a code of its own on the status output";
-}
-
-/* Run a step or, for a negative dt, the initialization, and turn what the model reports into an outcome. */
-static Outcome run(Instance *instance, double dt) {
-    State *state = instance->state;
-    int64_t *status = field_of(state, MODEL.status);
-    *status = 0;
-    errno = 0;
-    if (dt < 0.0)
-        MODEL.initialize(state->model);
-    else
-        MODEL.step(state->model, dt);
-    int64_t code = errno == EDOM ? ARITHMETIC : *status;
-    if (code >= FIRST_FAILURE) return fail(instance, code, "%s", message_of(code));
-
-    const SolarfmuVariable *variable = MODEL.variables, *end = variable + MODEL.variable_count;
-    for (; variable < end && variable->causality != SOLARFMU_PARAMETER; variable++) {
-        if (variable->causality != SOLARFMU_OUTPUT) continue;
-        double value = read_number(state, variable);
-        if (!isfinite(value)) return fail(instance, ARITHMETIC, "the output %s is not a finite number", variable->name);
-        if (variable->kind == SOLARFMU_INTEGER && fabs(value) > INT32_MAX)
-            return fail(instance, ARITHMETIC, "the output %s does not fit an FMI integer", variable->name);
-    }
-
-    int64_t bit = code > 0 ? (int64_t)1 << (code < 62 ? code : 62) : 0;
-    if (!(bit & ~state->warned)) return OK;
-    state->warned |= bit;
-    say(instance, WARNING, message_of(code));
-    return WARNING;
-}
-
-/* During initialization, bring the outputs in line with what was set. */
-static Outcome refresh(Instance *instance) {
-    if (!instance->stale || instance->state->phase != INITIALIZING) return OK;
-    instance->stale = false;
-    for (size_t i = 0; i < MODEL.variable_count; i++) {
-        const SolarfmuVariable *variable = &MODEL.variables[i];
-        if (!variable->below && !variable->up_to) continue;
-        const SolarfmuVariable *other = &MODEL.variables[(variable->below ? variable->below : variable->up_to) - 1];
-        double value = read_number(instance->state, variable), limit = read_number(instance->state, other);
-        if (value > limit || (variable->below && value == limit))
-            return fail(instance, BAD_VALUE, "%s = %.10g%s: must be %s %s = %.10g%s", variable->name, value,
-                        variable->unit, variable->below ? "below" : "at most", other->name, limit, other->unit);
-    }
-    return run(instance, -1.0);
-}
-
-static Outcome start_running(Instance *instance) {
-    Outcome outcome = refresh(instance);
-    if (outcome != FAILURE) instance->state->phase = RUNNING;
-    return outcome;
+static State *copy_of_state(Instance *instance) {
+    State *copy = malloc(state_size());
+    if (!copy) fail(instance, BAD_VALUE, "out of memory");
+    return copy ? memcpy(copy, instance->state, state_size()) : NULL;
 }
 
 static Outcome terminate(Instance *instance, const char *function) {
     if (!allowed(instance, function, RUNNING)) return FAILURE;
     instance->state->phase = TERMINATED;
     return OK;
-}
-
-static void set_time(Instance *instance, double time) {
-    *(double *)field_of(instance->state, MODEL.time) = instance->time_reached = time;
-}
-
-static Outcome step(Instance *instance, double time, double dt) {
-    if (!(dt > 0.0 && isfinite(dt))) return fail(instance, BAD_VALUE, "communicationStepSize = %.10g: must be above 0 s", dt);
-    if (!isfinite(time)) return fail(instance, BAD_VALUE, "currentCommunicationPoint must be a finite number");
-    set_time(instance, time);
-    Outcome outcome = run(instance, dt);
-    if (outcome != FAILURE) instance->time_reached = time + dt;
-    return outcome;
-}
-
-static const SolarfmuVariable *find(Instance *instance, unsigned reference, SolarfmuKind kind) {
-    if (reference >= 1 && reference <= MODEL.variable_count && MODEL.variables[reference - 1].kind == kind)
-        return &MODEL.variables[reference - 1];
-    fail(instance, BAD_VALUE, "no variable of this type has the value reference %u", reference);
-    return NULL;
-}
-
-static bool within_limits(const SolarfmuVariable *variable, double value) {
-    for (size_t i = 0; i < variable->choice_count; i++)
-        if ((double)variable->choices[i] == value) return true;
-    return !variable->choice_count && isfinite(value) && variable->low <= value && value <= variable->high;
-}
-
-static Outcome store(Instance *instance, unsigned reference, SolarfmuKind kind, double value) {
-    const SolarfmuVariable *variable = find(instance, reference, kind);
-    if (!variable) return FAILURE;
-    if (variable->causality == SOLARFMU_OUTPUT)
-        return fail(instance, BAD_VALUE, "%s is an output, and cannot be set", variable->name);
-    if (variable->causality == SOLARFMU_PARAMETER && instance->state->phase > INITIALIZING)
-        return fail(instance, BAD_VALUE, "%s is a fixed parameter: set it before initialization ends", variable->name);
-    if (!within_limits(variable, value))
-        return fail(instance, BAD_VALUE, "%s = %.10g%s: must be %s", variable->name, value, variable->unit, variable->limits);
-    void *place = field_of(instance->state, variable->offset);
-    if (kind == SOLARFMU_REAL)
-        *(double *)place = value;
-    else if (kind == SOLARFMU_INTEGER)
-        *(int64_t *)place = (int64_t)value;
-    else
-        *(bool *)place = value != 0.0;
-    instance->stale = true;
-    return OK;
-}
-
-/* The bodies of the FMI functions that set and get arrays of one type. They expect FMI's argument names. */
-#define SET_VALUES(kind)                                                                                     \
-    if (!allowed(c, __func__, INSTANTIATED | INITIALIZING | RUNNING)) return (Status)FAILURE;                \
-    if (nvr && !(given(c, __func__, vr) && given(c, __func__, value))) return (Status)FAILURE;               \
-    for (size_t i = 0; i < nvr; i++)                                                                         \
-        if (store(c, vr[i], kind, value[i]) == FAILURE) return (Status)FAILURE;                              \
-    return (Status)OK
-
-#define GET_VALUES(kind, type)                                                                               \
-    if (!allowed(c, __func__, ANY_PHASE)) return (Status)FAILURE;                                            \
-    if (nvr && !(given(c, __func__, vr) && given(c, __func__, value))) return (Status)FAILURE;               \
-    Outcome outcome = refresh(c);                                                                            \
-    for (size_t i = 0; i < nvr; i++) {                                                                       \
-        const SolarfmuVariable *variable = find(c, vr[i], kind);                                             \
-        if (!variable) return (Status)FAILURE;                                                               \
-        if (variable->causality == SOLARFMU_OUTPUT && !allowed(c, __func__, ANY_PHASE & ~INSTANTIATED))      \
-            return (Status)FAILURE;                                                                          \
-        double number = read_number(((Instance *)c)->state, variable);                                       \
-        value[i] = (type)(kind != SOLARFMU_REAL && fabs(number) > INT32_MAX ? 0.0 : number);                 \
-    }                                                                                                        \
-    return (Status)outcome
-
-static Outcome no_strings(Instance *instance, const char *function, size_t count) {
-    if (!allowed(instance, function, ANY_PHASE)) return FAILURE;
-    return count ? fail(instance, BAD_VALUE, "%s: this FMU has no string variables", function) : OK;
-}
-
-static Outcome unsupported(Instance *instance, const char *function) {
-    return instance ? fail(instance, BAD_VALUE, "%s is not supported, as the model description says", function) : FAILURE;
 }
 
 #endif

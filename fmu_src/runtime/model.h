@@ -1,11 +1,12 @@
-/* How a translated component presents itself to the runtime. */
+/* How a translated component presents itself to the runtime.
+ *
+ * The file that includes this defines solarfmu_model as a name of its own, so that several FMUs link together. */
 #ifndef SOLARFMU_MODEL_H
 #define SOLARFMU_MODEL_H
 
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
-
-#include "identifier.h"
 
 #define SOLARFMU_COUNT(array) (sizeof(array) / sizeof((array)[0]))
 
@@ -21,6 +22,8 @@ typedef struct {
     SolarfmuCausality causality;
     size_t offset;
     double low, high;
+    double round_off, margin; /* how far outside those an input counts as at the limit: silently, and with a warning */
+    bool zero_is_unset;       /* 0 K means that the host has no value yet */
     const int64_t *choices;
     size_t choice_count;
     size_t below, up_to; /* references of parameters that limit this one, or 0 */
@@ -42,13 +45,14 @@ typedef struct {
 } SolarfmuMessage;
 
 typedef struct {
-    const char *guid;
-    const char *state_header;
+    const char *name;
     size_t size;
-    const void *start;
-    size_t status, time; /* offsets */
+    const void *declared; /* the struct with the start values of the class */
+    size_t status, time;  /* offsets */
     const SolarfmuVariable *variables;
     size_t variable_count;
+    const size_t *inputs, *outputs; /* value references */
+    size_t input_count, output_count;
     const SolarfmuField *fields;
     size_t field_count;
     const SolarfmuMessage *messages;

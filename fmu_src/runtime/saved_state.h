@@ -1,86 +1,176 @@
-/* The serialized state. saved_state.py describes the format, and writes the same bytes. */
+/* The serialized state. saved_state.py describes the format and its rules, and writes the same bytes. */
 #ifndef SOLARFMU_SAVED_STATE_H
 #define SOLARFMU_SAVED_STATE_H
 
 #include "instance.h"
 
-enum { DIGITS = 16 };
+#define STATE_MARK "solarfmu-state "
+enum { FORMAT_VERSION = 2, DIGITS = 16, NUMBER_SIZE = DIGITS + 2 }; /* a line ends with =, the digits and a line feed */
 
-/* One walk over the lines serves to measure (neither pointer set), to write and to read. */
+/* An entry's name, in three pieces such as "", "T_cell" and "[3]". */
 typedef struct {
-    char *out;
-    const char *in;
-    size_t position;
-    uint32_t crc;
-    bool damaged;
-} Cursor;
+    const char *prefix, *stem, *index;
+} Name;
 
-static void pass_text(Cursor *cursor, const char *text) {
-    for (; *text; text++, cursor->position++) {
-        if (cursor->out) cursor->out[cursor->position] = *text;
-        if (cursor->in && cursor->in[cursor->position] != *text) cursor->damaged = true;
-        cursor->crc ^= (unsigned char)*text;
-        for (int bit = 0; bit < 8; bit++) cursor->crc = cursor->crc >> 1 ^ (cursor->crc & 1 ? 0xEDB88320u : 0u);
+typedef void Visit(void *context, Name name, SolarfmuKind kind, void *place);
+
+static void each_entry(State *state, Visit *visit, void *context) {
+    visit(context, (Name){"$", "phase", ""}, SOLARFMU_INTEGER, &state->phase);
+    visit(context, (Name){"$", "warned", ""}, SOLARFMU_INTEGER, &state->warned);
+    visit(context, (Name){"$", "steps", ""}, SOLARFMU_INTEGER, &state->steps);
+    visit(context, (Name){"$", "time_reached", ""}, SOLARFMU_REAL, &state->time_reached);
+    for (size_t i = 0; i < MODEL.input_count; i++) {
+        const char *input = variable_at(MODEL.inputs[i])->name;
+        visit(context, (Name){"$last.", input, ""}, SOLARFMU_REAL, &notes_of(state)[i].last);
+        visit(context, (Name){"$warned.", input, ""}, SOLARFMU_INTEGER, &notes_of(state)[i].warned);
     }
-}
-
-/* Pass "=digits" and the line's end. When reading, the number found takes the place of `bits`. */
-static uint64_t pass_number(Cursor *cursor, uint64_t bits) {
-    static const char hex[] = "0123456789abcdef";
-    char text[DIGITS + 3] = "=";
-    for (size_t i = 1; cursor->in && i <= DIGITS; i++) {
-        const char *digit = memchr(hex, cursor->in[cursor->position + i], 16);
-        bits = bits << 4 | (uint64_t)(digit ? digit - hex : 0);
-    }
-    for (int i = 1; i <= DIGITS; i++) text[i] = hex[bits >> 4 * (DIGITS - i) & 15];
-    text[DIGITS + 1] = '\n';
-    pass_text(cursor, text);
-    return bits;
-}
-
-static void pass_value(Cursor *cursor, const char *name, const char *index, SolarfmuKind kind, void *place) {
-    uint64_t bits = 0;
-    if (kind == SOLARFMU_BOOLEAN)
-        bits = *(bool *)place;
-    else
-        memcpy(&bits, place, sizeof bits);
-    pass_text(cursor, name);
-    pass_text(cursor, index);
-    bits = pass_number(cursor, bits);
-    if (!cursor->in) return;
-    if (kind == SOLARFMU_BOOLEAN)
-        *(bool *)place = bits != 0;
-    else
-        memcpy(place, &bits, sizeof bits);
-}
-
-/* Either buffer must hold the whole text, whose length is the same for every state. */
-static Cursor pass_state(State *state, char *out, const char *in) {
-    Cursor cursor = {out, in, 0, 0xFFFFFFFFu, false};
-    pass_text(&cursor, MODEL.state_header);
-    pass_value(&cursor, "$phase", "", SOLARFMU_INTEGER, &state->phase);
-    pass_value(&cursor, "$warned", "", SOLARFMU_INTEGER, &state->warned);
     for (const SolarfmuField *field = MODEL.fields; field < MODEL.fields + MODEL.field_count; field++) {
         size_t stride = field->kind == SOLARFMU_BOOLEAN ? sizeof(bool) : sizeof(double);
-        if (!field->length) pass_value(&cursor, field->name, "", field->kind, field_of(state, field->offset));
+        if (!field->length) visit(context, (Name){"", field->name, ""}, field->kind, field_of(state, field->offset));
         for (size_t i = 0; i < field->length; i++) {
             char index[24];
             snprintf(index, sizeof index, "[%lu]", (unsigned long)i);
-            pass_value(&cursor, field->name, index, field->kind, field_of(state, field->offset + i * stride));
+            visit(context, (Name){"", field->name, index}, field->kind, field_of(state, field->offset + i * stride));
         }
     }
-    uint32_t crc = ~cursor.crc;
-    pass_text(&cursor, "crc32");
-    if (pass_number(&cursor, crc) != crc) cursor.damaged = true;
-    return cursor;
 }
 
-static size_t serialized_size(State *state) { return pass_state(state, NULL, NULL).position; }
+static uint64_t checksum(const char *text, size_t size) {
+    uint32_t crc = 0xFFFFFFFFu;
+    for (size_t i = 0; i < size; i++) {
+        crc ^= (unsigned char)text[i];
+        for (int bit = 0; bit < 8; bit++) crc = crc >> 1 ^ (crc & 1 ? 0xEDB88320u : 0u);
+    }
+    return crc ^ 0xFFFFFFFFu;
+}
 
-/* Overwrites `state`, which must hold a valid state to begin with. */
-static bool deserialize(State *state, const char *text, size_t size) {
-    if (size != serialized_size(state) || pass_state(state, NULL, text).damaged) return false;
-    return state->phase >= INSTANTIATED && state->phase <= FAILED && !(state->phase & (state->phase - 1));
+static const char HEX[] = "0123456789abcdef";
+
+/* Writing */
+
+typedef struct {
+    char *text; /* null, to measure only */
+    size_t size;
+} Writer;
+
+static void put(Writer *writer, const char *text) {
+    if (writer->text) memcpy(writer->text + writer->size, text, strlen(text));
+    writer->size += strlen(text);
+}
+
+static void put_entry(void *writer, Name name, SolarfmuKind kind, void *place) {
+    uint64_t bits = kind == SOLARFMU_BOOLEAN && *(bool *)place;
+    char number[NUMBER_SIZE + 1] = "=";
+    if (kind != SOLARFMU_BOOLEAN) memcpy(&bits, place, sizeof bits);
+    for (int i = 1; i <= DIGITS; i++) number[i] = HEX[bits >> 4 * (DIGITS - i) & 15];
+    number[DIGITS + 1] = '\n';
+    put(writer, name.prefix), put(writer, name.stem), put(writer, name.index), put(writer, number);
+}
+
+/* Returns the size, which is the same for every state. With no `text` it only measures. */
+static size_t serialize(State *state, char *text) {
+    Writer writer = {text, 0};
+    const char version[] = {'0' + FORMAT_VERSION, ' ', '\0'};
+    put(&writer, STATE_MARK), put(&writer, version), put(&writer, MODEL.name), put(&writer, "\n");
+    each_entry(state, put_entry, &writer);
+    uint64_t crc = text ? checksum(text, writer.size) : 0;
+    put_entry(&writer, (Name){"", "crc32", ""}, SOLARFMU_INTEGER, &crc);
+    return writer.size;
+}
+
+/* Reading */
+
+typedef struct {
+    const char *name;
+    size_t length; /* of the name */
+    uint64_t bits;
+    bool taken;
+} Line;
+
+typedef struct {
+    Line *lines;
+    size_t count, next;
+} Reader;
+
+/* Whether the text begins with `word`. If so, it moves past it. */
+static bool skip(const char **text, const char *end, const char *word) {
+    size_t length = strlen(word);
+    if ((size_t)(end - *text) < length || memcmp(*text, word, length) != 0) return false;
+    *text += length;
+    return true;
+}
+
+static bool is_named(const Line *line, Name name) {
+    const char *at = line->name, *end = at + line->length;
+    return skip(&at, end, name.prefix) && skip(&at, end, name.stem) && skip(&at, end, name.index) && at == end;
+}
+
+static bool read_line(const char **text, const char *end, Line *line) {
+    const char *feed = memchr(*text, '\n', (size_t)(end - *text));
+    if (!feed || feed - *text < NUMBER_SIZE || feed[-DIGITS - 1] != '=') return false;
+    *line = (Line){*text, (size_t)(feed - *text) - DIGITS - 1, 0, false};
+    for (const char *letter = feed - DIGITS; letter < feed; letter++) {
+        const char *digit = memchr(HEX, *letter, 16);
+        if (!digit) return false;
+        line->bits = line->bits << 4 | (uint64_t)(digit - HEX);
+    }
+    *text = feed + 1;
+    return true;
+}
+
+/* Fills the reader with the lines between the header and the checksum. False if the text is not whole. */
+static bool read_lines(Reader *reader, const char *text, size_t size) {
+    const char *at = text, *end = text + size;
+    if (!skip(&at, end, STATE_MARK) || at == end || *at < '1' || *at > '0' + FORMAT_VERSION) return false;
+    at++;
+    if (!(skip(&at, end, " ") && skip(&at, end, MODEL.name) && skip(&at, end, "\n"))) return false;
+    do {
+        if (!read_line(&at, end, &reader->lines[reader->count++])) return false;
+    } while (at < end);
+    const Line *last = &reader->lines[--reader->count];
+    return is_named(last, (Name){"", "crc32", ""}) && last->bits == checksum(text, (size_t)(last->name - text));
+}
+
+/* Entries mostly come in the order of the lines, so each search begins where the last one ended. */
+static void take_entry(void *context, Name name, SolarfmuKind kind, void *place) {
+    Reader *reader = context;
+    for (size_t i = 0; i < reader->count; i++) {
+        size_t at = (reader->next + i) % reader->count;
+        Line *line = &reader->lines[at];
+        if (!is_named(line, name)) continue;
+        if (kind == SOLARFMU_BOOLEAN)
+            *(bool *)place = line->bits != 0;
+        else
+            memcpy(place, &line->bits, sizeof line->bits);
+        line->taken = true;
+        reader->next = at + 1;
+        return;
+    }
+}
+
+static void report_left_out(Instance *instance, const Reader *reader) {
+    const Line *first = NULL;
+    unsigned long count = 0;
+    for (const Line *line = reader->lines; line < reader->lines + reader->count; line++)
+        if (!line->taken && !count++) first = line;
+    if (first)
+        say(instance, WARNING, "the saved state has %.*s, which this FMU lacks; %lu of its values are left out",
+            (int)first->length, first->name, count);
+}
+
+static Outcome deserialize(Instance *instance, State *state, const char *text, size_t size) {
+    Reader reader = {malloc((size / NUMBER_SIZE + 1) * sizeof(Line)), 0, 0};
+    if (!reader.lines) return fail(instance, BAD_VALUE, "out of memory");
+    make_blank(state);
+    state->phase = 0;
+    state->time_reached = NAN;
+    if (read_lines(&reader, text, size)) each_entry(state, take_entry, &reader);
+    bool whole = state->phase >= INSTANTIATED && state->phase <= FAILED && !(state->phase & (state->phase - 1));
+    if (whole) report_left_out(instance, &reader);
+    free(reader.lines);
+    if (whole) return OK;
+    return fail(instance, BAD_VALUE, "the saved state is damaged, or not one of %s in a format version up to %d",
+                MODEL.name, FORMAT_VERSION);
 }
 
 #endif

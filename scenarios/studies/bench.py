@@ -25,10 +25,12 @@ class Bench:
 
     def __init__(self, instance: Instance) -> None:
         self.instance, self.slave = instance, instance.slave
+        self.time = 0.0
 
     def start(self, values: Mapping[str, Value]) -> None:
         instance = self.instance
         instance.messages.clear()
+        self.time = 0.0
         try:
             instance.call(self.slave.reset)
             instance.call(self.slave.setupExperiment, startTime=0.0)
@@ -42,8 +44,9 @@ class Bench:
         """All outputs once the inputs have held for long."""
         instance = self.instance
         instance.set(inputs)
-        for time in (0.0, SETTLING):
-            instance.call(self.slave.doStep, time, SETTLING)
+        for _ in range(2):
+            instance.call(self.slave.doStep, self.time, SETTLING)
+            self.time += SETTLING
         return {
             name: value
             for group, names, references in instance.by_group(instance.outputs())
@@ -55,12 +58,13 @@ class Bench:
         instance = self.instance
         instance.values[:] = [0.0] * (len(inputs) + 1)
         instance.connect({name: (slot, Conversion()) for slot, name in enumerate(inputs)}, {output: len(inputs)})
-        time, dt, result = ctypes.c_double(), ctypes.c_double(), []
+        time, dt, result = ctypes.c_double(self.time), ctypes.c_double(), []
         for dt.value, *row in np.column_stack([lengths, *inputs.values()]).tolist():
             instance.values[:-1] = row
             instance.step(time, dt)
             result.append(instance.values[-1])
             time.value += dt.value
+        self.time = time.value
         return np.array(result)
 
 

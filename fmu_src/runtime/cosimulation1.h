@@ -3,7 +3,7 @@
 #include <stddef.h>
 
 #include "fmi1Functions.h"
-#include "instance.h"
+#include "values.h"
 
 typedef fmi1Status Status;
 
@@ -20,9 +20,6 @@ static void deliver(Instance *instance, Outcome outcome, const char *category, c
     fmi1Component c = instance->state ? instance : NULL;
     ((fmi1CallbackLogger)instance->logger)(c, instance->name, (Status)outcome, category, format);
 }
-
-/* EnergyPlus ends its run on any status but fmiOK, so a warning is only logged. */
-static Status unless_failed(Outcome outcome) { return outcome == FAILURE ? fmi1Error : fmi1OK; }
 
 FMI(const char *, GetTypesPlatform)(void) { return "standard32"; }
 FMI(const char *, GetVersion)(void) { return "1.0"; }
@@ -42,11 +39,9 @@ FMI(fmi1Component, InstantiateSlave)(fmi1String instanceName, fmi1String fmuGUID
 FMI(void, FreeSlaveInstance)(fmi1Component c) { destroy(c); }
 
 FMI(Status, InitializeSlave)(fmi1Component c, fmi1Real tStart, fmi1Boolean StopTimeDefined, fmi1Real tStop) {
-    (void)StopTimeDefined, (void)tStop;
     if (!allowed(c, __func__, INSTANTIATED)) return fmi1Error;
-    set_time(c, tStart);
-    ((Instance *)c)->state->phase = INITIALIZING;
-    return unless_failed(start_running(c));
+    set_up(c, tStart, StopTimeDefined, tStop);
+    return (Status)start_running(c);
 }
 
 FMI(Status, TerminateSlave)(fmi1Component c) { return (Status)terminate(c, __func__); }
@@ -57,11 +52,12 @@ FMI(Status, ResetSlave)(fmi1Component c) {
     return fmi1OK;
 }
 
-/* A step of no length is legal here: it is how a master iterates at an event. */
+/* A step of no length is legal here: it is how a master iterates at an event.
+ * A step that is not new starts at an earlier time, which `step` warns of. */
 FMI(Status, DoStep)(fmi1Component c, fmi1Real time, fmi1Real dt, fmi1Boolean newStep) {
+    (void)newStep;
     if (!allowed(c, __func__, RUNNING)) return fmi1Error;
-    if (!newStep) return (Status)unsupported(c, "repeating a step");
-    return dt == 0.0 ? fmi1OK : unless_failed(step(c, time, dt));
+    return dt == 0.0 ? fmi1OK : (Status)step(c, time, dt);
 }
 
 FMI(Status, GetReal)(fmi1Component c, const fmi1ValueReference vr[], size_t nvr, fmi1Real value[]) {

@@ -1,7 +1,7 @@
-/* FMI 2.0 for co-simulation. */
+/* FMI 2.0 for co-simulation. The file that includes this has included fmi2Functions.h. */
 
-#include "fmi2Functions.h"
 #include "saved_state.h"
+#include "values.h"
 
 typedef fmi2Status Status;
 
@@ -12,7 +12,8 @@ static void deliver(Instance *instance, Outcome outcome, const char *category, c
 const char *fmi2GetTypesPlatform(void) { return fmi2TypesPlatform; }
 const char *fmi2GetVersion(void) { return fmi2Version; }
 
-/* Errors are always logged. So are warnings, unless the host names their category to turn them off. */
+/* Errors are always logged. So are warnings, unless the host names their category to turn them off.
+ * A category that this FMU does not have is no reason to end a run. */
 fmi2Status fmi2SetDebugLogging(fmi2Component c, fmi2Boolean loggingOn, size_t nCategories, const fmi2String categories[]) {
     if (!allowed(c, __func__, ANY_PHASE) || (nCategories && !given(c, __func__, categories))) return fmi2Error;
     Instance *instance = c;
@@ -21,8 +22,6 @@ fmi2Status fmi2SetDebugLogging(fmi2Component c, fmi2Boolean loggingOn, size_t nC
         if (!given(c, __func__, categories[i])) return fmi2Error;
         if (strcmp(categories[i], "logStatusWarning") == 0 || strcmp(categories[i], "logAll") == 0)
             instance->warnings_off = !loggingOn;
-        else if (strcmp(categories[i], "logStatusError") != 0)
-            return (Status)fail(c, BAD_VALUE, "%s is not a log category of this FMU", categories[i]);
     }
     return fmi2OK;
 }
@@ -43,9 +42,9 @@ void fmi2FreeInstance(fmi2Component c) { destroy(c); }
 
 fmi2Status fmi2SetupExperiment(fmi2Component c, fmi2Boolean toleranceDefined, fmi2Real tolerance, fmi2Real startTime,
                                fmi2Boolean stopTimeDefined, fmi2Real stopTime) {
-    (void)toleranceDefined, (void)tolerance, (void)stopTimeDefined, (void)stopTime;
+    (void)toleranceDefined, (void)tolerance;
     if (!allowed(c, __func__, INSTANTIATED)) return fmi2Error;
-    set_time(c, startTime);
+    set_up(c, startTime, stopTimeDefined, stopTime);
     return fmi2OK;
 }
 
@@ -117,12 +116,6 @@ static bool ours(Instance *instance, const char *function, const State *state) {
     return state->owner == &MODEL;
 }
 
-static State *copy_of_state(Instance *instance) {
-    State *copy = malloc(state_size());
-    if (!copy) fail(instance, BAD_VALUE, "out of memory");
-    return copy ? memcpy(copy, instance->state, state_size()) : NULL;
-}
-
 fmi2Status fmi2GetFMUstate(fmi2Component c, fmi2FMUstate *FMUstate) {
     if (!allowed(c, __func__, ANY_PHASE) || !given(c, __func__, FMUstate)) return fmi2Error;
     if (!*FMUstate) return (*FMUstate = copy_of_state(c)) ? fmi2OK : fmi2Error;
@@ -150,15 +143,15 @@ fmi2Status fmi2FreeFMUstate(fmi2Component c, fmi2FMUstate *FMUstate) {
 
 fmi2Status fmi2SerializedFMUstateSize(fmi2Component c, fmi2FMUstate FMUstate, size_t *size) {
     if (!ours(c, __func__, FMUstate) || !given(c, __func__, size)) return fmi2Error;
-    *size = serialized_size(FMUstate);
+    *size = serialize(FMUstate, NULL);
     return fmi2OK;
 }
 
 fmi2Status fmi2SerializeFMUstate(fmi2Component c, fmi2FMUstate FMUstate, fmi2Byte serializedState[], size_t size) {
     if (!ours(c, __func__, FMUstate) || !given(c, __func__, serializedState)) return fmi2Error;
-    if (size < serialized_size(FMUstate))
+    if (size < serialize(FMUstate, NULL))
         return (Status)fail(c, BAD_VALUE, "the buffer is too small: ask fmi2SerializedFMUstateSize");
-    pass_state(FMUstate, serializedState, NULL);
+    serialize(FMUstate, serializedState);
     return fmi2OK;
 }
 
@@ -168,10 +161,9 @@ fmi2Status fmi2DeSerializeFMUstate(fmi2Component c, const fmi2Byte serializedSta
         return fmi2Error;
     State *state = copy_of_state(c);
     if (!state) return fmi2Error;
-    if (!deserialize(state, serializedState, size)) {
+    if (deserialize(c, state, serializedState, size) == FAILURE) {
         free(state);
-        return (Status)fail(c, BAD_VALUE, "the saved state is damaged, or not of the kind \"%.*s\"",
-                            (int)strlen(MODEL.state_header) - 1, MODEL.state_header);
+        return fmi2Error;
     }
     *FMUstate = state;
     return fmi2OK;
@@ -187,8 +179,8 @@ fmi2Status fmi2GetRealStatus(fmi2Component c, const fmi2StatusKind s, fmi2Real *
     fmi2Status status = no_status(c, __func__);
     if (status == fmi2Error || s != fmi2LastSuccessfulTime) return status;
     if (!given(c, __func__, value)) return fmi2Error;
-    *value = ((Instance *)c)->time_reached;
-    return fmi2OK;
+    *value = ((Instance *)c)->state->time_reached;
+    return isnan(*value) ? fmi2Discard : fmi2OK;
 }
 
 fmi2Status fmi2GetBooleanStatus(fmi2Component c, const fmi2StatusKind s, fmi2Boolean *value) {
