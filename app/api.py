@@ -79,9 +79,11 @@ def export(
     if Path(out).is_dir():
         raise InputError(f"{out}: this is a folder; name the file, such as plant.ssp")
     make_folder(Path(out).parent)
-    for text in (*signals.weather.warnings, *plan.warnings, *signals.warnings):
+    texts = [*signals.weather.warnings, *plan.warnings, *signals.warnings]
+    package = ssp_bytes(plan, signals, _platforms(platforms), texts)
+    for text in texts:
         warnings.warn(text, stacklevel=2)
-    return write_whole(Path(out), ssp_bytes(plan, signals, _platforms(platforms)))
+    return write_whole(Path(out), package)
 
 
 def build(

@@ -52,7 +52,7 @@ def _weather(sub: argparse.ArgumentParser) -> None:
 
 
 def _describe(sub: argparse.ArgumentParser) -> None:
-    sub.add_argument("component", metavar="COMPONENT | FILE.py", nargs="?")
+    sub.add_argument("component", metavar="COMPONENT | FILE.py | FILE.fmu", nargs="?")
 
 
 def _new(sub: argparse.ArgumentParser) -> None:

@@ -61,7 +61,7 @@ def weather(options: argparse.Namespace) -> None:
 
 
 def describe(options: argparse.Namespace) -> None:
-    """list the components, or one's variables and presets"""
+    """list the components, or the variables of one or of an FMU file"""
     from .terminal import show_description
 
     for description in solarfmu.describe(options.component):

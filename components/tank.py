@@ -5,7 +5,7 @@ from enum import IntEnum
 from math import floor, log1p
 from typing import NamedTuple
 
-from .declaration import celsius, input_, output, parameter, scratch
+from .declaration import celsius, input_, output, parameter
 from .exchanger import Exchanger, counterflow_effectiveness
 from .fluids import WATER, Fluid, Medium
 from .numerics import clamp, mean_decay
@@ -139,7 +139,6 @@ class MixedTank(Port):
     h_mains: float = 0.0  # these two hold for one step
     h_set: float = 0.0
     tap_heat: float = 0.0  # mean W in the draw at the tap
-    T_mean: float = scratch(T_ROOM)  # of the store, over the step
 
     def initialize(self) -> None:
         super().initialize()
@@ -163,7 +162,6 @@ class MixedTank(Port):
     def exchange(self, dt: float) -> None:
         """The part of a step that the solar loop's temperatures depend on."""
         self.Q_u = self.Q_loss = self.Q_aux = self.Q_dump = self.Q_delivered = self.Q_unmet = self.tap_heat = 0.0
-        self.T_mean = 0.0
         h_before = self.enthalpy
         self.integrate(dt)
         if dt > 0.0:
@@ -178,21 +176,22 @@ class MixedTank(Port):
             self.T_out = self.loop.changed(self.T_in, -self.Q_u / self.m_dot)
 
     def implied_return(self) -> float:
-        """The outlet temperature of a loop that gives Q_in to the store at its mean temperature over the step.
+        """The outlet temperature of a loop that gives Q_in to the store as it stands at the end of the step.
 
+        A host that couples by heat uses it in the next step, which the end suits better than this step's mean.
         The inlet must stand Q_in / conductance from the store. The conductance follows c_p, and so that inlet.
         Where no inlet within the port's limits could pass the heat, the result is at the limit.
         """
         if self.exchanger == Exchanger.DIRECT or self.Q_in == 0.0:
-            return clamp(self.T_mean, T_LOWEST, T_HIGHEST)
-        T_in = self.T_mean
+            return clamp(self.T_tank, T_LOWEST, T_HIGHEST)
+        T_in = self.T_tank
         for _ in range(4):
-            conductance = self.conductance(self.T_mean, T_in)
-            if conductance * (T_HIGHEST - self.T_mean) <= self.Q_in:
+            conductance = self.conductance(self.T_tank, T_in)
+            if conductance * (T_HIGHEST - self.T_tank) <= self.Q_in:
                 return T_HIGHEST
-            if conductance * (T_LOWEST - self.T_mean) >= self.Q_in:
+            if conductance * (T_LOWEST - self.T_tank) >= self.Q_in:
                 return T_LOWEST
-            T_in = self.T_mean + self.Q_in / conductance
+            T_in = self.T_tank + self.Q_in / conductance
         return clamp(self.loop.changed(T_in, -self.Q_in / self.m_dot), T_LOWEST, T_HIGHEST)
 
     def serve(self) -> None:
@@ -254,14 +253,13 @@ class MixedTank(Port):
         lacking = max(0.0, -rising)
         extra = min(lacking, heater_below - heater_above)
         self.Q_dump += most * repeats * max(0.0, rising)
-        self.count(T, here, heater_above + extra, load_above - lacking + extra, most * repeats)
+        self.count(here, heater_above + extra, load_above - lacking + extra, most * repeats)
         return most
 
     def move(
         self, here: Flows, heater: float, load: float, T_next: float, dt: float, most: float, repeats: float
     ) -> float:
         """Follow the exponential towards `T_next`. The position along the way runs from 0 to 1."""
-        T_here = self.T_tank
         h_next = self.store.enthalpy(T_next)
         there = self.flows(T_next, h_next)
         net = here.net() + heater - load
@@ -291,7 +289,7 @@ class MixedTank(Port):
             here.loss + mean * (there.loss - here.loss),
             here.draw + mean * (there.draw - here.draw),
         )
-        self.count(T_here + mean * (T_next - T_here), flows, heater, load, share * repeats)
+        self.count(flows, heater, load, share * repeats)
         return share
 
     def next_point(self, direction: float) -> float:
@@ -337,12 +335,11 @@ class MixedTank(Port):
             return counterflow_effectiveness(self.exchanger_UA / least, ratio) * least
         return self.effectiveness * least
 
-    def count(self, T: float, flows: Flows, heater: float, load: float, share: float) -> None:
+    def count(self, flows: Flows, heater: float, load: float, share: float) -> None:
         """Add flows that lasted for `share` of the step to the outputs. A heater in line serves the tap first."""
         tap_lacks = max(0.0, self.m_dot_load * (self.h_set - self.h_mains) - flows.draw)
         lacking = tap_lacks + self.Q_load - load
         in_line = min(lacking, self.backup_power) if self.backup == Backup.IN_LINE else 0.0
-        self.T_mean += share * T
         self.Q_u += share * flows.solar
         self.Q_loss += share * flows.loss
         self.Q_aux += share * (heater + in_line)

@@ -98,6 +98,8 @@ class Variable:
 
     def show(self, value: Value, si: bool = False) -> str:
         """A value with its unit, as people type it or, with `si`, as an FMU takes it."""
+        if self.kind is str:  # only a foreign FMU has these
+            return str(value)
         if self.kind is bool:
             return str(bool(value)).lower()
         if self.choices and not si and self.allows(value):

@@ -44,7 +44,7 @@ def judge_input(variable: Variable, value: Value, last: Value, steps: int) -> Ve
         return Verdict(last, Status.NO_VALUE_YET, f"{variable.name} = 0 K is taken as no value yet: {stands}")
     limit = float(variable.low if value < variable.low else variable.high)
     excess = abs(value - limit) if isfinite(value) and variable.kind is float else inf
-    if excess <= variable.round_off:
+    if excess <= variable.round_off + 1e-9 * abs(limit) < inf:
         return Verdict(limit, Status.OK, "")
     if excess <= variable.margin:
         given, used = variable.show(value, si=True), variable.show(limit, si=True)

@@ -22,11 +22,16 @@ def generator() -> str:
     return f"solarfmu {version('solarfmu')}"
 
 
-@cache
 def own_code() -> bytes:
     """A digest of all our code that goes into an FMU or makes one."""
+    return code_digest(COMPONENTS_FOLDER, HERE)
+
+
+@cache
+def code_digest(*folders: Path) -> bytes:
+    """A digest of our version and of the code in these folders."""
     digest = hashlib.sha256(generator().encode())
-    for folder in (COMPONENTS_FOLDER, HERE):
+    for folder in folders:
         for path in sorted(folder.rglob("*"), key=Path.as_posix):
             if path.suffix in (".py", ".h", ".html"):
                 digest.update(path.name.encode() + path.read_text(encoding="utf-8").encode())

@@ -24,7 +24,7 @@ def tables(variables: Iterable[Variable], si: bool) -> dict[str, list[list[str]]
 
 
 def _limits(variable: Variable, si: bool) -> str:
-    unlimited = variable.kind is float and (variable.low, variable.high) == (-inf, inf)
+    unlimited = variable.kind is not bool and not variable.choices and (variable.low, variable.high) == (-inf, inf)
     parts = [] if unlimited else [variable.limits(si).removeprefix("from ").removeprefix("one of ")]
     parts += [f"below {variable.below}"] if variable.below else []
     parts += [f"at most {variable.up_to}"] if variable.up_to else []

@@ -1,9 +1,8 @@
-"""FMU files that a scenario names: reading their variables, and unpacking them with care."""
+"""FMU files that a scenario names: reading what they declare, and unpacking them with care."""
 
 import zipfile
 import zlib
-from dataclasses import dataclass, replace
-from math import inf
+from dataclasses import replace
 from pathlib import Path, PurePosixPath
 from typing import IO, Any, NamedTuple
 from xml.etree import ElementTree
@@ -11,38 +10,52 @@ from xml.etree import ElementTree
 import fmpy
 
 from ..components import COMPONENTS
-from ..components.declaration import Component, variables
-from ..components.variable import Causality, Display, Variable
+from ..components.declaration import Component, summary, variables
+from ..components.variable import Variable
 from ..fmu_src.errors import InputError
-from .units import Conversion
+from ..fmu_src.start_values import takes_start_values
+from .foreign_variables import declared_variables
 
 MAX_UNPACKED_BYTES = 4 << 30
 MAX_DESCRIPTION_BYTES = 256 << 20
 MAX_ENTRIES = 100_000
-KINDS: dict[str, type] = {"Real": float, "Integer": int, "Enumeration": int, "Boolean": bool, "String": str}
-
-
-@dataclass(frozen=True)
-class ForeignVariable(Variable):
-    """Its values are in its own unit, which need not be SI."""
-
-    shown: Display = Display("")
-    base: tuple[str, Conversion] = ("", Conversion())  # a unit that pint knows, and the way from ours to it
-
-    @property
-    def display(self) -> Display:
-        return self.shown
-
-    @property
-    def nominal(self) -> float:
-        return 300.0 if self.unit.startswith("deg") else super().nominal
+DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError)  # what reading a damaged entry may raise
 
 
 class FmuFile(NamedTuple):
     path: Path
+    description: Any  # fmpy's
+    names: list[str]  # of the files in it
     variables: dict[str, Variable]
-    can_roll_back: bool
-    component: type[Component] | None  # the class that it was built from, if it is one of ours
+    component: type[Component] | None  # the class that it was built from, if it has the name of one of ours
+
+    @property
+    def can_roll_back(self) -> bool:
+        return bool(self.description.coSimulation and self.description.coSimulation.canGetAndSetFMUstate)
+
+    @property
+    def built_in(self) -> bool:
+        """Whether it is that class in more than name, and not a user's that extends it."""
+        if self.component is None or self.description.description != summary(self.component)[0]:
+            return False
+        return set(self.variables) <= set(variables(self.component))
+
+    @property
+    def takes_start_values(self) -> bool:
+        return is_ours(self.description) and takes_start_values(self.names, self.description.modelName)
+
+    def obstacle(self) -> str:
+        """Why a scenario cannot run it here, with the remedy; empty if one can."""
+        slave = self.description.coSimulation
+        if not self.description.fmiVersion.startswith("2.") or slave is None:
+            return "this is not an FMI 2.0 co-simulation FMU; export it as one"
+        library = f"binaries/{fmpy.platform}/{slave.modelIdentifier}{fmpy.sharedLibraryExtension}"
+        return "" if library in self.names else f"it has no {library}; export it for {fmpy.platform}"
+
+
+def is_ours(description: Any) -> bool:
+    """Whether solarfmu built the FMU of this model description."""
+    return (description.generationTool or "").startswith("solarfmu ")
 
 
 def open_archive(source: Path | IO[bytes]) -> zipfile.ZipFile:
@@ -71,72 +84,44 @@ def open_archive(source: Path | IO[bytes]) -> zipfile.ZipFile:
     return archive
 
 
-def read_fmu(path: Path) -> FmuFile:
+def read_entries(path: Path) -> dict[str, bytes]:
+    """The files in an FMU, by name."""
+    with open_archive(path) as archive:
+        try:
+            return {entry.filename: archive.read(entry) for entry in archive.infolist() if not entry.is_dir()}
+        except DAMAGE as error:
+            raise InputError(f"{path}: the archive is damaged ({error}); export or copy it again") from None
+
+
+def inspect_fmu(path: Path) -> FmuFile:
+    """An FMU of any version, kind and platform."""
     with open_archive(path) as archive:
         names = [name.replace("\\", "/") for name in archive.namelist()]
         try:
             root = ElementTree.fromstring(archive.read("modelDescription.xml"))
-        except (ElementTree.ParseError, zipfile.BadZipFile, zlib.error, RuntimeError) as error:
+        except (ElementTree.ParseError, *DAMAGE) as error:
             raise InputError(f"{path}: its model description is damaged ({error}); export it again") from None
     try:
         description = fmpy.read_model_description(str(path), validate=False)
+        found = declared_variables(description, root)
     except Exception as error:  # fmpy raises plain exceptions
         raise InputError(f"{path}: its model description cannot be read ({error}); export it again") from None
-    if not description.fmiVersion.startswith("2.") or description.coSimulation is None:
-        raise InputError(f"{path}: this is not an FMI 2.0 co-simulation FMU; export it as one")
-    library = f"binaries/{fmpy.platform}/{description.coSimulation.modelIdentifier}{fmpy.sharedLibraryExtension}"
-    if library not in names:
-        raise InputError(f"{path}: it has no {library}; export it for {fmpy.platform}")
-
-    units = {unit.name: unit for unit in description.unitDefinitions}
-    # fmpy does not read this attribute of an FMI 2.0 variable.
-    differences = {
-        element.get("name")
-        for element in root.iter("ScalarVariable")
-        if any(child.get("relativeQuantity") in ("true", "1") for child in element)
-    }
-    found: dict[str, Variable] = {
-        variable.name: _variable(variable, units, variable.name in differences)
-        for variable in description.modelVariables
-        if variable.causality in ("parameter", "input", "output")
-    }
-    ours = (description.generationTool or "").startswith("solarfmu ")
-    component = COMPONENTS.get(description.modelName) if ours else None
+    component = COMPONENTS.get(description.modelName) if is_ours(description) else None
     if component:
         declared = variables(component)
-        found = {name: replace(declared[name], start=v.start) if name in declared else v for name, v in found.items()}
-    return FmuFile(path, found, description.coSimulation.canGetAndSetFMUstate, component)
+        found |= {name: _as_built(declared[name], found) for name in found if name in declared}
+    return FmuFile(path, description, names, found, component)
 
 
-def _variable(variable: Any, units: dict[str, Any], difference: bool) -> ForeignVariable:
-    def attribute(name: str) -> Any:
-        return getattr(variable, name, None) or getattr(variable.declaredType, name, None)
+def _as_built(declared: Variable, found: dict[str, Variable]) -> Variable:
+    """Our declaration with the file's start value. An earlier release's FMU lacks the choices that came later."""
+    only_if = declared.only_if if declared.only_if and declared.only_if[0] in found else None
+    return replace(declared, start=found[declared.name].start, only_if=only_if)
 
-    kind = KINDS[variable.type]
-    unit = attribute("unit") or ""
-    difference = difference or bool(attribute("relativeQuantity"))
-    shown, base = Display(unit), (unit, Conversion())
-    if definition := units.get(unit):
-        for display in definition.displayUnits:
-            if display.name == attribute("displayUnit"):
-                shown = Display(display.name, display.factor, 0.0 if difference else display.offset)
-        powers = {
-            name: getattr(definition.baseUnit, name, 0) for name in ("kg", "m", "s", "A", "K", "mol", "cd", "rad")
-        }
-        if any(powers.values()):
-            to_base = Conversion(definition.baseUnit.factor, 0.0 if difference else definition.baseUnit.offset)
-            base = (".".join(f"{name}{power}" for name, power in powers.items() if power), to_base)
-    start = variable.start or 0
-    return ForeignVariable(
-        Causality(variable.causality),
-        start if kind is str else start in ("true", "1") if kind is bool else kind(start),
-        unit,
-        variable.description or "",
-        float(attribute("min") or -inf),
-        float(attribute("max") or inf),
-        difference,
-        name=variable.name,
-        kind=kind,
-        shown=shown,
-        base=base,
-    )
+
+def read_fmu(path: Path) -> FmuFile:
+    """An FMU that a scenario can run."""
+    file = inspect_fmu(path)
+    if obstacle := file.obstacle():
+        raise InputError(f"{path}: {obstacle}")
+    return file

@@ -7,6 +7,7 @@ import os
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import chdir
 from functools import lru_cache
+from math import inf, nan
 from operator import itemgetter
 from pathlib import Path
 from typing import Any
@@ -18,6 +19,7 @@ from fmpy.fmi1 import FMICallException, printLogMessage
 from ..components.variable import Causality, Variable
 from ..fmu_src.archive import pack
 from ..fmu_src.errors import InputError
+from .foreign import is_ours
 from .units import Conversion
 
 ARRAYS: dict[str, Any] = {"Real": ctypes.c_double, "Integer": ctypes.c_int, "Boolean": ctypes.c_int}
@@ -62,7 +64,7 @@ class Instance:
         self.name, self.variables, self.values = name, variables, values
         description = _description((folder / "modelDescription.xml").read_bytes())
         self.references = {variable.name: variable.valueReference for variable in description.modelVariables}
-        self.ours = (description.generationTool or "").startswith("solarfmu ")
+        self.ours = is_ours(description)
         try:
             with chdir(Path.cwd()):  # fmpy stays in the library's folder if loading fails
                 self.slave = fmi2.FMU2Slave(
@@ -81,6 +83,7 @@ class Instance:
         self.state = fmi2.fmi2FMUstate()
         self.state_pointer = ctypes.byref(self.state)
         self.saved = self.moved = False  # whether it has a saved state, and has stepped since
+        self.stop_time = inf
         self.dead = False  # after fmi2Fatal no call is allowed
         self.handle = self._instantiate(description.guid, folder / "resources")
         self.writers: list[tuple[Any, ...]] = []
@@ -131,8 +134,22 @@ class Instance:
         )
 
     def fail(self, status: int) -> None:
+        """Raise StepFailed, unless the FMU has only asked to end when the run does."""
         self.dead = status == fmi2.fmi2Fatal
-        raise StepFailed(self.name, self.last_words())
+        if status != fmi2.fmi2Discard or self.ours:
+            raise StepFailed(self.name, self.last_words())
+        ended, time, dll = ctypes.c_int(0), ctypes.c_double(nan), self.slave.dll
+        asked = dll.fmi2GetBooleanStatus(self.handle, fmi2.fmi2Terminated, ctypes.byref(ended)) <= fmi2.fmi2Warning
+        if not (asked and ended):
+            raise StepFailed(self.name, f"it discarded the step, so try a shorter one: {self.last_words()}")
+        known = dll.fmi2GetRealStatus(self.handle, fmi2.fmi2LastSuccessfulTime, ctypes.byref(time)) <= fmi2.fmi2Warning
+        if not (known and time.value >= self.stop_time - 1e-6):
+            when = f" at its time {time.value:.10g} s" if known else ""
+            raise StepFailed(self.name, f"it asked to end the simulation{when}: {self.last_words()}")
+
+    def set_up(self, start_time: float, stop_time: float) -> None:
+        self.stop_time = stop_time
+        self.call(self.slave.setupExperiment, startTime=start_time, stopTime=stop_time)
 
     def call(self, method: Callable[..., Any], *arguments: Any, **keywords: Any) -> None:
         """Call one of fmpy's methods. A Python FMU cannot return a failure from these, but it logs it."""

@@ -5,10 +5,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..components.variable import Causality
 from ..fmu_src.errors import InputError
-from .instance import StepFailed, group_of
-from .loops import Loop
+from .initialization import initialize
+from .instance import StepFailed
 from .plant import Plant, assemble
 from .scenario import Scenario
 from .signals import Signals
@@ -36,7 +35,7 @@ def simulate(scenario: Scenario, signals: Signals, backend: str, progress: Progr
     timed = list(signals.series)
     with assemble(scenario, backend) as plant:
         try:
-            _initialize(plant, scenario, signals)
+            initialize(plant, scenario, signals)
         except StepFailed as error:
             raise InputError("{}: {} does not initialize: {}".format(scenario.path, *error.args)) from None
         tape = Tape(plant, signals)
@@ -62,29 +61,6 @@ def simulate(scenario: Scenario, signals: Signals, backend: str, progress: Progr
         else:
             record.table[row] = link.convert(record.table[columns.index(link.source)])
     return record
-
-
-def _initialize(plant: Plant, scenario: Scenario, signals: Signals) -> None:
-    """Pass the initial outputs along the connections, twice, so that each loop's readers get theirs too."""
-    clock = signals.clock
-    for name, instance in plant.instances.items():
-        member = scenario.members[name]
-        inputs = {key: value for key, value in member.values.items() if key in member.of(Causality.INPUT)}
-        instance.call(instance.slave.setupExperiment, startTime=clock.time_of_year)
-        instance.set({key: value for key, value in member.values.items() if key not in inputs})
-        instance.call(instance.slave.enterInitializationMode)
-        timed = {pin.variable: series[0] for pin, series in signals.series.items() if pin.owner == name}
-        instance.set(inputs | {k: v if group_of(member.variables[k]) == "Real" else round(v) for k, v in timed.items()})
-    for instance in plant.instances.values():
-        instance.call(instance.step, None, None, write=False)
-    for _ in range(2):
-        for stage in plant.stages:
-            if isinstance(stage, Loop):
-                stage.carry_over()
-            for instance in stage.instances if isinstance(stage, Loop) else [stage]:
-                instance.call(instance.step, None, None)
-    for instance in plant.instances.values():
-        instance.call(instance.slave.exitInitializationMode)
 
 
 def _run(plant: Plant, signals: Signals, tape: Tape, record: Record, progress: Progress | None) -> None:

@@ -81,7 +81,7 @@ class Member:
                 if area == 0.0:
                     self.section.refuse(name, "given per m2, but no collector is connected; give the whole value")
                 self.values[name] = checked(self.section, name, self.variables[name], value.value * area)
-        if self.component and set(variables(self.component)) <= set(self.variables):
+        if self.component:
             for conflict in conflicts(self.component, {name: self.value(name) for name in self.variables}):
                 origin = next((s for key, s in self.section.overrides.items() if key in conflict), self.section.origin)
                 raise InputError(f"{origin}: {self.name}{'.' * bool(self.name)}{conflict}")

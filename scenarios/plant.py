@@ -2,19 +2,17 @@
 
 import io
 import tempfile
-import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from math import inf
 from pathlib import Path
-from zipfile import BadZipFile
 
 from ..components.variable import Causality
 from ..fmu_src.builder import BACKENDS, fmu_bytes
 from ..fmu_src.errors import BuildError, InputError
 from ..fmu_src.model import Model
-from .foreign import open_archive
+from .foreign import DAMAGE, open_archive
 from .instance import Instance
 from .loops import Loop, Tear
 from .scenario import Scenario
@@ -28,6 +26,7 @@ class Plant:
     values: list[float]  # the wired outputs, then the guesses
     instances: dict[str, Instance] = field(default_factory=dict)  # in the order of stepping
     stages: list[Instance | Loop] = field(default_factory=list)
+    slots: dict[Pin, int] = field(default_factory=dict)  # where in `values` each wired output is
     warnings: list[str] = field(default_factory=list)
 
 
@@ -83,7 +82,7 @@ def unpack(fmu: Path | bytes, folder: Path) -> Path:
                 entry.filename = entry.filename.replace("\\", "/")  # as some Windows tools write them
                 if source is fmu or not entry.filename.startswith(("sources/", "documentation/")):
                     archive.extract(entry, folder)
-        except (BadZipFile, zlib.error, EOFError, RuntimeError) as error:
+        except DAMAGE as error:
             raise InputError(f"{source}: the archive is damaged ({error}); export or copy it again") from None
     return folder
 
@@ -94,7 +93,7 @@ def _connect(plant: Plant, scenario: Scenario, stages: list[Stage]) -> None:
         return len(plant.values) - 1
 
     wired = {target: link for target, link in scenario.links.items() if link.source.owner in scenario.members}
-    slots: dict[Pin, int] = {}
+    slots = plant.slots
     for name, instance in plant.instances.items():
         read = [
             output for output in instance.outputs() if any(link.source == (name, output) for link in wired.values())

@@ -11,7 +11,7 @@ from . import weather_source
 from .members import Member, orientation, read_member
 from .profiles import Profile, read_profile
 from .sections import Locate, Section, match_name, parse_toml
-from .settings import unused
+from .settings import bare_numbers, unused
 from .text_files import read_text
 from .weather import Surface
 from .wiring import Link, Pin, Wiring, own_surface
@@ -74,6 +74,7 @@ def read_scenario(
     for name, member in members.items():
         member.scale(member.aperture() or sum(members[other].aperture() for other in _plant(name, links, members)))
         warnings += unused(member.section, member.variables, member.values)
+        warnings += bare_numbers(member.section, member.variables) if member.file else []
         if member.mount is not Mount.NONE:
             surfaces[own_surface(name)] = Surface(**{"tilt": None, **member.orientation()})  # type: ignore[arg-type]
     title = top.get("title", str) or path.stem

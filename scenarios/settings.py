@@ -1,14 +1,14 @@
 """Values as people type them, turned into checked values in SI units."""
 
 from collections.abc import Mapping
-from enum import IntEnum
+from math import isclose
 from numbers import Real
 from typing import Any, NamedTuple
 
-from ..components.variable import Causality, Value, Variable
+from ..components.variable import DISPLAYS, Causality, Display, Value, Variable
 from ..fmu_src.variable_table import condition
 from .sections import Section
-from .units import Conversion, conversion, split_quantity
+from .units import Conversion, conversion, in_base_units, split_quantity
 
 TRUTHS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
@@ -77,6 +77,43 @@ def to_variable(unit: str, variable: Variable, water: bool = False) -> Conversio
     return conversion(unit, base, variable.difference, water).then(to_base.inverse())
 
 
+def si_form(variable: Variable) -> tuple[dict[str, int], Conversion] | None:
+    """The powers of the base units in a variable's unit, and the way to their product; None if the unit is unknown."""
+    base, to_base = getattr(variable, "base", (variable.unit, Conversion()))
+    try:
+        powers, onwards = in_base_units(base)
+    except ValueError:
+        return None
+    return powers, to_base.then(Conversion(onwards.factor) if variable.difference else onwards)
+
+
+def usual_unit(variable: Variable) -> str:
+    """What a bare number would be in by our rule (degC, degrees, or SI), if this variable takes it in another unit."""
+    if variable.kind is not float or not variable.unit or not (form := si_form(variable)):
+        return ""
+    powers, to_si = form
+    alone = next(iter(powers)) if list(powers.values()) == [1] else ""
+    si = Display(variable.unit if to_si == Conversion() else alone or "SI")
+    usual = si if variable.difference else DISPLAYS.get(alone, si)
+    ours, its = to_si.then(Conversion(*usual[1:])), Conversion(*variable.display[1:])
+    return "" if all(isclose(a, b, rel_tol=1e-5, abs_tol=1e-9) for a, b in zip(ours, its, strict=True)) else usual.unit
+
+
+def bare_numbers(section: Section, variables: Mapping[str, Variable]) -> list[str]:
+    """Warnings for numbers without a unit, where an FMU file reads them in another than our rule would."""
+    warnings = []
+    for key, raw in section.values.items():
+        variable = variables.get(key)
+        bare = variable and variable.kind is float and not (isinstance(raw, str) and split_quantity(raw)[1])
+        if variable and bare and (usual := usual_unit(variable)):
+            read = f"{raw} {variable.display.unit}"
+            warnings.append(
+                f"{section.name}.{key} = {raw} is read as {read}, the unit in which its FMU shows it, and not in "
+                f'{usual}; write the unit, as in "{read}"'
+            )
+    return warnings
+
+
 def checked(section: Section, key: str, variable: Variable, value: float) -> Value:
     for limit in (variable.low, variable.high):
         if abs(value - limit) <= 1e-12 * abs(value) < float("inf"):  # a limit typed in another unit
@@ -88,14 +125,19 @@ def checked(section: Section, key: str, variable: Variable, value: float) -> Val
     return int(value) if variable.kind is int else float(value)
 
 
-def _choice(section: Section, key: str, variable: Variable) -> IntEnum:
+def _choice(section: Section, key: str, variable: Variable) -> int:
     def letters(text: str) -> str:
         return "".join(filter(str.isalnum, text.lower()))
 
     raw = section.values[key]
-    for word, member in variable.choices.items():
-        if raw is member or (isinstance(raw, str) and letters(raw) == letters(word)):
-            return member
+    choices, text = variable.choices, str(raw).strip()
+    alike = [number for word, number in choices.items() if isinstance(raw, str) and letters(raw) == letters(word)]
+    if text in choices or len(alike) == 1:
+        return choices[text] if text in choices else alike[0]
+    for number in choices.values():
+        # A foreign FMU's items are plain integers, which may be given too.
+        if raw is number or (variable.kind is int and text in (str(number), str(float(number)))):
+            return number
     section.refuse(key, f"must be {variable.limits()}")
 
 
@@ -103,10 +145,19 @@ def unused(section: Section, variables: Mapping[str, Variable], values: Mapping[
     """Warnings for values that were given, and that another choice leaves without effect."""
     warnings = []
     for key in section.values:
-        variable = variables.get(key)
-        if variable and variable.only_if:
-            choice, users = variable.only_if
-            if values.get(choice, variables[choice].start) not in users:
-                name = f"{section.name}.{key}".lstrip(".")
-                warnings.append(f"{name} has no effect: it is used only if {condition(variable, dict(variables))}")
+        if key in variables and not is_used(variables[key], variables, values):
+            warnings.append(no_effect(section.name, variables[key], variables))
     return warnings
+
+
+def is_used(variable: Variable, variables: Mapping[str, Variable], values: Mapping[str, Any]) -> bool:
+    """Whether the choices among `values` leave this variable in use."""
+    if not variable.only_if:
+        return True
+    choice, users = variable.only_if
+    return values.get(choice, variables[choice].start) in users
+
+
+def no_effect(owner: str, variable: Variable, variables: Mapping[str, Variable]) -> str:
+    name = f"{owner}.{variable.name}".lstrip(".")
+    return f"{name} has no effect: it is used only if {condition(variable, dict(variables))}"

@@ -1,130 +1,100 @@
 """A scenario as an SSP 1.0 package that runs with nothing else."""
 
-from collections.abc import Sequence
-from typing import Any
-from urllib.parse import quote
-from xml.etree.ElementTree import Element, SubElement
+import re
+from collections.abc import Iterable, Sequence
+from math import ceil
 
-from ..components.variable import Variable
+from ..components.variable import Causality
 from ..fmu_src.archive import pack
 from ..fmu_src.builder import fmu_bytes
-from ..fmu_src.description import fmi_type, fmi_value, to_bytes, units
-from ..fmu_src.model import Model, generator
+from ..fmu_src.model import Model
+from ..fmu_src.start_values import with_start_values
+from .converter_fmu import converter_model, needs_converting
+from .foreign import read_entries
+from .members import Member
 from .scenario import Scenario
 from .signals import Signals
 from .signals_fmu import signals_model
-from .units import Conversion
-from .wiring import Link, Pin
+from .ssd import Part, Timing, system_structure
+from .wiring import Pin
 
-NAMESPACES = {
-    f"xmlns:{prefix}": f"http://ssp-standard.org/SSP1/{name}"
-    for prefix, name in (
-        ("ssd", "SystemStructureDescription"),
-        ("ssc", "SystemStructureCommon"),
-        ("ssv", "SystemStructureParameterValues"),
-    )
-}
-WEATHER = "weather"  # no component of a scenario can have this name
+WEATHER, CONVERTER = "weather", "converter "  # no component of a scenario can have these names
+LOOP_STEP, SHORT_RUN_LOOP_STEP = 60.0, 5.0  # s
+SHORT_RUN = 31 * 86400.0  # s
 
 
-def ssp_bytes(scenario: Scenario, signals: Signals, platforms: Sequence[str] = ()) -> bytes:
-    """Values are bound in the package. They are our FMUs' start values too, as importers may skip bindings."""
-    links = {pin: link for pin, link in scenario.links.items() if link.source.owner in scenario.members}
+def ssp_bytes(scenario: Scenario, signals: Signals, platforms: Sequence[str], warnings: list[str]) -> bytes:
+    """The package: an FMU for each component, one for the weather, and one for conversions if there are any."""
     variables = {name: member.variables for name, member in scenario.members.items()}
-    files = {}
-    for name, member in scenario.members.items():
-        if member.file:
-            files[name] = member.file.path.read_bytes()
-        elif member.component:
-            files[name] = fmu_bytes(Model(member.component, member.values), "native", platforms)
+    between = {pin: link for pin, link in scenario.links.items() if link.source.owner in scenario.members}
+    wires = {pin: link.source for pin, link in between.items()}
+    generated: dict[str, Model] = {}
     if signals.series:
-        model, outputs = signals_model(scenario, signals)
-        files[WEATHER] = fmu_bytes(model, "native", platforms)
-        variables[WEATHER] = {variable.name: variable for variable in model.variables.values()}
-        links |= {pin: Link(Pin(WEATHER, output)) for pin, output in outputs.items()}
+        generated[WEATHER], outputs = signals_model(scenario, signals)
+        wires |= {pin: Pin(WEATHER, output) for pin, output in outputs.items()}
+    if targets := [pin for pin, link in between.items() if needs_converting(pin, link, variables)]:
+        generated[CONVERTER], ends = converter_model(targets, between, variables)
+        for pin, (given, converted) in ends.items():
+            wires |= {Pin(CONVERTER, given): wires[pin], pin: Pin(CONVERTER, converted)}
 
-    root = Element(
-        "ssd:SystemStructureDescription",
-        NAMESPACES,
-        version="1.0",
-        name=scenario.title,
-        generationTool=generator(),
-    )
-    system = SubElement(root, "ssd:System", name="plant")
-    elements = SubElement(system, "ssd:Elements")
-    wired = {*links, *(link.source for link in links.values())}
-    used: list[Variable] = []
-    for name, declared in variables.items():
-        connectors = [variable for key, variable in declared.items() if Pin(name, key) in wired]
-        values = scenario.members[name].values if name in scenario.members else {}
-        elements.append(_component(name, connectors, [(declared[key], value) for key, value in values.items()]))
-        used += connectors
-    if links:
-        SubElement(system, "ssd:Connections").extend(_connection(*item) for item in links.items())
-    if definitions := units(used):
-        SubElement(root, "ssd:Units").extend(_unit(definition) for definition in definitions)
-    start = signals.clock.time_of_year
-    SubElement(root, "ssd:DefaultExperiment", startTime=repr(start), stopTime=repr(start + signals.clock.duration))
+    names = _identifiers([*generated, *scenario.members])
+    warnings += [f"{name} is called {names[name]} in the package" for name in scenario.members if names[name] != name]
+    fmus, parts = {}, {}
+    for name, member in scenario.members.items():
+        fmus[name], has_values = _fmu_of(member, platforms, warnings)
+        # Importers differ over enumerations, so they are bound only where they must be.
+        bound = {
+            key: value for key, value in member.values.items() if not (has_values and variables[name][key].choices)
+        }
+        parts[name] = Part(names[name], member.variables, bound)
+    for name, model in generated.items():
+        fmus[name] = fmu_bytes(model, "native", platforms)
+        parts[name] = Part(names[name], {variable.name: variable for variable in model.variables.values()}, {})
+
+    files = {parts[name].source: data for name, data in fmus.items()}
     return pack(
-        {"SystemStructure.ssd": to_bytes(root)} | {f"resources/{name}.fmu": data for name, data in files.items()}
+        files | {"SystemStructure.ssd": system_structure(scenario.title, parts, wires, _timing(scenario, signals))}
     )
 
 
-def _type(variable: Variable) -> str:
-    return "String" if variable.kind is str else fmi_type(variable)
+def _identifiers(names: Iterable[str]) -> dict[str, str]:
+    """Names as OMSimulator wants them: ASCII letters, digits and _, with a letter first. Those that fit are kept."""
+    wanted = {name: re.sub(r"^(?![A-Za-z])", "x", re.sub(r"\W", "_", name.strip(), flags=re.ASCII)) for name in names}
+    found = {name: name for name in wanted if wanted[name] == name}
+    for name, identifier in wanted.items():
+        while name not in found and identifier.lower() in map(str.lower, found.values()):
+            identifier += "_"
+        found.setdefault(name, identifier)
+    return found
 
 
-def _component(name: str, connectors: list[Variable], values: list[tuple[Variable, Any]]) -> Element:
-    component = Element(
-        "ssd:Component",
-        name=name,
-        source=f"resources/{quote(name)}.fmu",
-        type="application/x-fmu-sharedlibrary",
-    )
-    if connectors:
-        listed = SubElement(component, "ssd:Connectors")
-        for variable in connectors:
-            connector = SubElement(listed, "ssd:Connector", name=variable.name, kind=variable.causality.value)
-            kind = _type(variable).replace("Enumeration", "Integer")
-            SubElement(connector, f"ssc:{kind}", {"unit": variable.unit} if variable.unit and kind == "Real" else {})
-    # Importers differ over enumerations, and those of our FMUs have the right start value.
-    bound = [(variable, value) for variable, value in values if _type(variable) != "Enumeration"]
-    if bound:
-        binding = SubElement(SubElement(component, "ssd:ParameterBindings"), "ssd:ParameterBinding")
-        group = SubElement(SubElement(binding, "ssd:ParameterValues"), "ssv:ParameterSet", version="1.0", name=name)
-        parameters = SubElement(group, "ssv:Parameters")
-        for variable, value in bound:
-            text = value if variable.kind is str else fmi_value(variable, value)
-            SubElement(
-                SubElement(parameters, "ssv:Parameter", name=variable.name),
-                f"ssv:{_type(variable)}",
-                value=text,
-            )
-    return component
-
-
-def _connection(target: Pin, link: Link) -> Element:
-    connection = Element(
-        "ssd:Connection",
-        startElement=link.source.owner,
-        startConnector=link.source.variable,
-        endElement=target.owner,
-        endConnector=target.variable,
-    )
-    if link.convert != Conversion():
-        # Not every importer converts units, so the conversion is spelt out, and theirs is turned off.
-        connection.set("suppressUnitConversion", "true")
-        SubElement(
-            connection,
-            "ssc:LinearTransformation",
-            factor=repr(link.convert.factor),
-            offset=repr(link.convert.offset),
+def _fmu_of(member: Member, platforms: Sequence[str], warnings: list[str]) -> tuple[bytes, bool]:
+    """The FMU, and whether it has the member's values as its start values, which no importer can skip."""
+    file = member.file
+    if file is None:
+        assert member.component
+        return fmu_bytes(Model(member.component, member.values), "native", platforms), True
+    if file.takes_start_values:
+        return pack(with_start_values(read_entries(file.path), member.values, platforms, file.built_in)), True
+    if file.built_in and member.component:
+        warnings.append(f"{member.name}: {file.path.name} is replaced by this release's native {member.kind}")
+        starts = {name: member.value(name) for name, v in member.variables.items() if v.causality != Causality.OUTPUT}
+        return fmu_bytes(Model(member.component, starts), "native", platforms), True
+    if changed := [name for name, value in member.values.items() if value != member.variables[name].start]:
+        warnings.append(
+            f"{member.name}: the package can only bind {', '.join(changed)}, and not build them into {file.path.name}. "
+            "FMPy skips bindings, libcosim skips enumerations, and Ecos needs the parameter set initialValues"
         )
-    return connection
+    return file.path.read_bytes(), not changed
 
 
-def _unit(definition: Element) -> Element:
-    unit = Element("ssc:Unit", definition.attrib)
-    base = definition.find("BaseUnit")
-    SubElement(unit, "ssc:BaseUnit", {} if base is None else base.attrib)
-    return unit
+def _timing(scenario: Scenario, signals: Signals) -> Timing:
+    """Hosts pass values on a step late, so connected components need short steps, and a short run shorter ones.
+
+    The step divides the scenario's, so that each row of the weather gets as many.
+    """
+    clock = signals.clock
+    coupled = any(link.source.owner in scenario.members for link in scenario.links.values())
+    longest = clock.step if not coupled else LOOP_STEP if clock.duration > SHORT_RUN else SHORT_RUN_LOOP_STEP
+    start = clock.time_of_year
+    return Timing(start, start + clock.duration, clock.step / ceil(clock.step / longest), clock.step)

@@ -4,6 +4,11 @@ import re
 from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
+from ..fmu_src.base_units import base_powers
+
+# The base units of FMI and SSP, with the names of pint's root units.
+BASE_UNITS = {"kg": "gram", "m": "meter", "s": "second", "A": "ampere", "K": "kelvin", "mol": "mole", "cd": "candela"}
+BASE_UNITS |= {"rad": "radian"}
 WATER = "kg/L"  # a litre of a draw counts as a kilogram
 SPELLINGS = {"C": "degC", "°C": "degC", "F": "degF", "°F": "degF", "°": "deg", "-": "", "1": ""}
 # Common enough to spare the third of a second that pint takes to load.
@@ -65,6 +70,20 @@ def conversion(source: str, target: str, difference: bool = False, water: bool =
         raise ValueError(f"{source or 'a plain number'} cannot be converted to {target or 'a plain number'}")
     zero, far = (float(registry.Quantity(value, old).to(new).magnitude) for value in (0.0, 1e6))
     return Conversion(float(f"{(far - zero) / 1e6:.15g}"), 0.0 if difference else zero)
+
+
+def in_base_units(unit: str) -> tuple[dict[str, int], Conversion]:
+    """A unit's powers of the SI base units, and the way from it to their product. Raises ValueError.
+
+    >>> in_base_units("degC")
+    ({'K': 1}, Conversion(factor=1.0, offset=273.15))
+    """
+    if (powers := base_powers(unit)) is not None:
+        return powers, Conversion()
+    root = _registry().get_root_units(_parse(unit), check_nonmult=False)[1]
+    exponents = dict(_registry().Quantity(1.0, root).unit_items())
+    powers = {base: int(exponents[name]) for base, name in BASE_UNITS.items() if name in exponents}
+    return powers, conversion(unit, ".".join(f"{base}{power}" for base, power in powers.items()))
 
 
 def split_quantity(text: str) -> tuple[float, str]:

@@ -11,18 +11,12 @@ from ..fmu_src.errors import InputError, suggest
 from .members import Member
 from .profiles import Profile
 from .sections import Section, match_name
-from .settings import to_variable
+from .settings import is_used, no_effect, to_variable, usual_unit
 from .units import Conversion
 
 WEATHER_UNITS = {"T_a": "K", "v_wind": "m/s", "T_mains": "K", "ghi": "W/m2", "dni": "W/m2", "dhi": "W/m2"}
 SURFACE_UNITS = {"I_T": "W/m2", "I_d": "W/m2", "I_g": "W/m2", "theta": "rad", "theta_row": "rad"}
-REQUIRED = (
-    "m_dot",
-    "T_in",
-    "T_sensor",
-    "T_tank",
-    "m_dot_in",
-)  # of our components; no start value can stand in
+REQUIRED = ("m_dot", "T_in", "Q_in", "T_sensor", "T_tank", "m_dot_in")  # no start value can stand in for these
 
 
 class Pin(NamedTuple):
@@ -65,6 +59,9 @@ class Wiring:
                 self.section.refuse(key, f"{target} has two sources: this, and another line or a value; remove one")
             self.members[target.owner].values.pop(target.variable, None)
             links[target] = self._link(key, target)
+            member = self.members[target.owner]
+            if not is_used(member.variables[target.variable], member.variables, member.values):
+                self.warnings.append(no_effect(member.name, member.variables[target.variable], member.variables))
         for member in self.members.values():
             self._add_weather(member, links)
             self._check_open_inputs(member, links)
@@ -106,6 +103,11 @@ class Wiring:
         variable = self.members[target.owner].variables[target.variable]
         if source.owner == "profiles":
             unit = self.profiles[source.variable].unit
+            if unit is None and self.members[target.owner].file and (usual := usual_unit(variable)):
+                self.warnings.append(
+                    f"{source} has no unit, and is read in {variable.display.unit}, the unit in which its FMU shows "
+                    f"{target}, and not in {usual}; give the profile a `unit`"
+                )
             if unit is None or (self._unknown_unit(target) and self._warn_unconverted(source, target)):
                 return Conversion(*variable.display[1:]).inverse()
             return to_variable(unit, variable, water=True)
@@ -157,7 +159,8 @@ class Wiring:
             self.warnings.append(f"{member.name}: these inputs keep their start values: {', '.join(left)}")
         port = {"m_dot", "T_in"} <= set(inputs) or member.component in COMPONENTS.values()
         for name in left if member.component and port else []:
-            if name in REQUIRED and not (name == "T_in" and member.values.get("m_dot") == 0.0):
+            needed = is_used(inputs[name], member.variables, member.values) and (name != "Q_in" or inputs[name].only_if)
+            if name in REQUIRED and needed and not (name in ("T_in", "Q_in") and member.values.get("m_dot") == 0.0):
                 raise InputError(
                     f"{self.section.origin}: {member.name}.{name} is left open; connect it under [connections], "
                     f"or give it a value under [components.{member.name}]"

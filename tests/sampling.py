@@ -19,6 +19,7 @@ USUAL = {
     "theta": (0, 1.7),
     "m_dot_load": (0, 0.05),
     "Q_load": (0, 3000),
+    "Q_in": (-100, 5000),
     **dict.fromkeys(["T_sensor", "T_tank", "T_set", "T_backup"], (300, 370)),
     "T_mains": (275, 300),
 }
@@ -47,8 +48,11 @@ def inputs(rng, component, usual=False):
     return {v.name: draw(rng, v, *limits.get(v.name, (v.low, v.high))) for v in declared}
 
 
-def parameters(rng, component, share=0.25, keep=("tolerance",)):
-    """A consistent set in which about `share` of the parameters leave their start values."""
+def parameters(rng, component, share=0.25, keep=("tolerance", "coupling")):
+    """A consistent set in which about `share` of the parameters leave their start values.
+
+    A tank that is coupled by heat obeys other laws, and has tests of its own.
+    """
     declared = [v for v in variables(component).values() if v.causality is Causality.PARAMETER]
     while True:
         chosen = [v for v in declared if rng.random() < share and v.name.rpartition(".")[2] not in keep]

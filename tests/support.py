@@ -1,11 +1,9 @@
 """Driving a built FMU from a test, and finding what a test needs from outside the project."""
 
 import io
-import json
 import os
+import re
 import shutil
-import subprocess
-import sys
 import tempfile
 import zipfile
 from contextlib import contextmanager
@@ -16,6 +14,7 @@ from pathlib import Path
 import fmpy
 import pytest
 from fmpy import fmi2
+from fmpy.fmi1 import FMICallException
 
 from solarfmu.fmu_src.builder import fmu_bytes
 from solarfmu.fmu_src.compilers import has_zig, host_compiler
@@ -24,6 +23,7 @@ from solarfmu.fmu_src.model import Model
 ROOT = Path(__file__).parents[1]
 DATA = ROOT.parent / "shared" / "data"
 FASTEST = "native" if host_compiler() or has_zig() else "python"
+RETURNS_STATUS = re.compile(r"fmi1DoStep|fmi2(DoStep|\w*Initializ\w+|Setup\w+|Terminate\w*|[GS]et(Real|Integer|Boolean))")
 _SCRATCH = tempfile.TemporaryDirectory(prefix="solarfmu-tests-", ignore_cleanup_errors=True)
 
 
@@ -44,20 +44,40 @@ def reference_data(name):
 def unpacked(component, backend):
     """The folder of a component's FMU, and its model description."""
     folder = Path(tempfile.mkdtemp(dir=_SCRATCH.name))
-    zipfile.ZipFile(io.BytesIO(fmu_bytes(Model(component), backend))).extractall(folder)
+    source = component if isinstance(component, Path) else io.BytesIO(fmu_bytes(Model(component), backend))
+    zipfile.ZipFile(source).extractall(folder)
     return folder, fmpy.read_model_description(str(folder))
 
 
+def strict(slave):
+    """Make one of fmpy's slaves raise on a warning too, as PyFMI and OMSimulator end the run on one."""
+
+    def checked(name, function):
+        def call(*arguments):
+            status = function(*arguments)
+            assert status == fmi2.fmi2OK, f"{name} returned {status}"
+            return status
+
+        return call
+
+    for name in filter(RETURNS_STATUS.fullmatch, dir(slave)):
+        setattr(slave, name, checked(name, getattr(slave, name)))
+    return slave
+
+
 class Fmu:
-    """An instance of a built FMU, initialized with `values` unless `start` is false. All values are in SI."""
+    """An instance of a built FMU, initialized with `values` unless `start` is false. All values are in SI.
+
+    `component` is a class, or the path of an FMU file.
+    """
 
     def __init__(self, component, backend=FASTEST, /, start=True, **values):
         folder, description = unpacked(component, backend)
         self.variables = {variable.name: variable for variable in description.modelVariables}
         self.messages = []
         self.time = 0.0
-        self.slave = fmi2.FMU2Slave(
-            guid=description.guid, unzipDirectory=str(folder), modelIdentifier=description.modelName
+        self.slave = strict(
+            fmi2.FMU2Slave(guid=description.guid, unzipDirectory=str(folder), modelIdentifier=description.modelName)
         )
         callbacks = fmi2.fmi2CallbackFunctions()
         callbacks.logger = fmi2.fmi2CallbackLoggerTYPE(lambda *args: self.messages.append(args[4].decode()))
@@ -81,6 +101,28 @@ class Fmu:
     def restart(self, **values):
         self.slave.reset()
         self.start(**values)
+
+    def save(self):
+        """A state, with the host's time."""
+        return self.slave.getFMUstate(), self.time
+
+    def restore(self, saved):
+        state, self.time = saved
+        self.slave.setFMUstate(state)
+
+    def serialized(self):
+        return self.slave.serializeFMUstate(self.slave.getFMUstate())
+
+    def load(self, data, time):
+        self.restore((self.slave.deSerializeFMUstate(data), time))
+
+    def refusal(self, action=lambda: None):
+        """The first message of an action that must fail, at the latest in the step after it."""
+        self.messages.clear()
+        with pytest.raises(FMICallException):
+            action()
+            self.slave.doStep(self.time, 1)
+        return self.messages[0]
 
     def _function(self, verb, name):
         return getattr(self.slave, verb + self.variables[name].type.replace("Enumeration", "Integer"))
@@ -107,15 +149,6 @@ def one_step(component, backend=FASTEST, /, dt=3600.0, **values):
     """The outputs of a fresh FMU after one step."""
     with Fmu(component, backend, **values) as fmu:
         return fmu.step(dt)
-
-
-def in_libcosim(folder, **job):
-    """The outputs of each step. `libcosim_host.py` names the job's keys."""
-    require(find_spec("libcosimpy"), "libcosimpy is not installed")
-    (folder / "job.json").write_text(json.dumps(job | {"result": str(folder / "result.json")}))
-    command = [sys.executable, "-m", "tests.libcosim_host", folder / "job.json"]
-    subprocess.run(command, cwd=ROOT, env=os.environ | {"TMPDIR": str(folder)}, check=True, timeout=600)
-    return json.loads((folder / "result.json").read_text())
 
 
 @contextmanager

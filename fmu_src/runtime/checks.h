@@ -38,15 +38,16 @@ static Outcome check_parameters(Instance *instance) {
 static Outcome stand_in(Instance *instance, const SolarfmuVariable *variable, InputNote *note) {
     double value = note->given, used = value < variable->low ? variable->low : variable->high;
     double excess = isfinite(value) && variable->kind == SOLARFMU_REAL ? fabs(value - used) : INFINITY;
+    bool rounded = isfinite(excess) && excess <= variable->round_off + 1e-9 * fabs(used);
     if (value == 0.0 && variable->zero_is_unset && instance->state->steps < FIRST_STEPS) {
         used = note->last;
         warn(instance, NO_VALUE_YET, &note->warned,
              "%s = 0 K is taken as no value yet: %.10g K stands in for it, during the first %d steps only",
              variable->name, used, FIRST_STEPS);
-    } else if (excess > variable->round_off && excess <= variable->margin) {
+    } else if (!rounded && excess <= variable->margin) {
         warn(instance, INPUT_AT_LIMIT, &note->warned, "%s = %.10g%s is just outside its limits, and counts as %.10g%s",
              variable->name, value, variable->unit, used, variable->unit);
-    } else if (excess > variable->round_off) {
+    } else if (!rounded) {
         if (!instance->trying) return refuse(instance, variable, value);
         used = note->last;
         instance->notice = BAD_VALUE;

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from ...fmu_src.errors import InputError
-from ...fmu_src.model import generator, own_code
+from ...fmu_src.model import code_digest, generator, own_code
 from ..master import simulate
 from ..scenario import Scenario, find_scenario, read_scenario
 from ..signals import prepare_signals
@@ -24,13 +24,18 @@ Outcome = dict[str, Any]  # a run's summary, or only `failure`
 _ONE_AT_A_TIME = threading.Lock()  # loading an FMU changes the working folder of the whole process
 
 
+def _code() -> tuple[str, bytes]:
+    """Our version, and a digest of the code that a case's result depends on: the FMUs' and the master's."""
+    return generator(), own_code() + code_digest(Path(__file__).parents[1])
+
+
 @dataclass
 class Study:
     path: Path
     settings: dict[str, Any]
     backend: str
     files: dict[Path, bytes] = field(default_factory=dict)
-    code: tuple[str, bytes] = field(default_factory=lambda: (generator(), own_code()))
+    code: tuple[str, bytes] = field(default_factory=_code)
     memo: dict[Any, Any] = field(default_factory=dict)
 
     @classmethod
@@ -65,7 +70,7 @@ class Study:
 
     def run(self, case: Case, weather: Weather) -> Outcome:
         """Never raises for a case's own fault. It needs no file of the machine that packed the study."""
-        if self.code != (generator(), own_code()):
+        if self.code != _code():
             raise InputError(f"a worker has {generator()}, and not the client's {self.code[0]}; install the same")
         copies: dict[Path, Path] = {}
         with _ONE_AT_A_TIME, ExitStack() as stack:

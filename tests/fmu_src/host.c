@@ -54,7 +54,7 @@ static fmi2Component create(void) {
 
 static void start(fmi2Component c) {
     CHECK(SetupExperiment(c, 0, 0, 0, 0, 0) == fmi2OK && EnterInitializationMode(c) == fmi2OK);
-    CHECK(ExitInitializationMode(c) <= fmi2Warning);
+    CHECK(ExitInitializationMode(c) == fmi2OK);
 }
 
 /* Returns the outputs of all steps. */
@@ -65,7 +65,7 @@ static void *run(void *instance) {
     for (size_t i = 0; i < job.steps; i++) {
         const double *row = job.rows + i * (job.inputs + 1);
         CHECK(SetReal(c, job.references, job.inputs, row + 1) == fmi2OK);
-        CHECK(DoStep(c, time, row[0], 1) <= fmi2Warning);
+        CHECK(DoStep(c, time, row[0], 1) == fmi2OK);
         CHECK(GetReal(c, job.references + job.inputs, job.outputs, results + i * job.outputs) == fmi2OK);
         time += row[0];
     }
@@ -83,7 +83,7 @@ static void random_call(fmi2Component c, fmi2FMUstate *state) {
     const char *text = "%s%n#";
     size_t size = 0;
     switch (rand() % 22) {
-    case 0: SetupExperiment(c, 0, 0, real, 0, 0); break;
+    case 0: SetupExperiment(c, 0, 0, real, integer % 2, real); break;
     case 1: EnterInitializationMode(c); break;
     case 2: ExitInitializationMode(c); break;
     case 3: rand() % 2 ? Terminate(c) : CancelStep(c); break;

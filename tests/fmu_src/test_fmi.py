@@ -5,14 +5,13 @@ import io
 import math
 import random
 import zipfile
-from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
 from fmpy.fmi1 import FMICallException
 from fmpy.validation import validate_fmu
 
-from solarfmu.components import COMPONENTS, PRESETS, Control, FlatPlateCollector, MixedTank, Pipe, TroughReceiver
+from solarfmu.components import COMPONENTS, PRESETS, Control, FlatPlateCollector, MixedTank, TroughReceiver
 from solarfmu.fmu_src.builder import fmu_bytes
 from solarfmu.fmu_src.model import Model
 from tests import sampling
@@ -81,59 +80,17 @@ def test_a_step_repeats_bit_for_bit_after_a_roll_back_a_round_trip_or_a_reset(co
     with Fmu(component, backend, **values) as fmu, Fmu(component, backend) as other:
         other.step(3600, **detour)  # which leaves its scratch fields with other values
         fmu.step(600, **first)
-        state = fmu.slave.getFMUstate()
+        state = fmu.save()
         expected = fmu.step(3600, **second)
         for _ in range(2):
             fmu.step(3600, **detour)
-            fmu.slave.setFMUstate(state)
+            fmu.restore(state)
             assert fmu.step(3600, **second) == expected
-        other.slave.setFMUstate(other.slave.deSerializeFMUstate(fmu.slave.serializeFMUstate(state)))
+        other.load(fmu.slave.serializeFMUstate(state[0]), state[1])
         assert other.step(3600, **second) == expected
         fmu.restart(**values)
         fmu.step(600, **first)
         assert fmu.step(3600, **second) == expected
-
-
-def saved(fmu):
-    return fmu.slave.serializeFMUstate(fmu.slave.getFMUstate())
-
-
-@each_component
-def test_both_back_ends_serialize_the_same_bytes(component, native):
-    with Fmu(component, "python") as python, Fmu(component, "native") as compiled:
-        assert saved(python) == saved(compiled)
-
-
-@each_component
-def test_a_state_in_format_version_1_still_opens(component, backend):
-    """If this fails, a field was added, renamed or removed: migrate old states, and keep these files."""
-    data = (Path(__file__).parent / "states_v1" / f"{component.__name__}.txt").read_bytes().replace(b"\r", b"")
-    with Fmu(component, backend) as fmu:
-        fmu.slave.setFMUstate(fmu.slave.deSerializeFMUstate(data))
-        assert saved(fmu) == data
-        assert fmu.step(60)["status"] < 100
-
-
-def refusal(fmu, action):
-    """The first message of an action that must fail, at the latest in the step after it."""
-    fmu.messages.clear()
-    with pytest.raises(FMICallException):
-        action()
-        fmu.slave.doStep(0, 1)
-    return fmu.messages[0]
-
-
-@pytest.mark.parametrize("damage", ["truncated", "flipped", "version", "foreign"])
-def test_a_damaged_or_foreign_state_is_refused(damage, backend):
-    with Fmu(MixedTank, backend) as tank, Fmu(Pipe, backend) as pipe:
-        data = saved(tank)
-        bad = {
-            "truncated": data[:-30],
-            "flipped": data.replace(b"\nT_in=4", b"\nT_in=5"),
-            "version": data.replace(b"state 1", b"state 2"),
-            "foreign": saved(pipe),
-        }[damage]
-        assert "damaged" in refusal(tank, lambda: tank.slave.setFMUstate(tank.slave.deSerializeFMUstate(bad)))
 
 
 @pytest.mark.parametrize(
@@ -149,14 +106,14 @@ def test_a_damaged_or_foreign_state_is_refused(damage, backend):
 )
 def test_a_bad_input_is_named_and_the_instance_recovers(values, message, backend):
     with Fmu(FlatPlateCollector, backend, I_T=800, m_dot=0.04) as fmu:
-        state = fmu.slave.getFMUstate()
+        state = fmu.save()
         expected = fmu.step(60)
-        assert refusal(fmu, lambda: fmu.set(**values)) == message
+        assert fmu.refusal(lambda: fmu.set(**values)) == message
         with pytest.raises(FMICallException):
             fmu.step(60)
-        fmu.slave.setFMUstate(state)
+        fmu.restore(state)
         assert fmu.step(60) == expected
-        refusal(fmu, lambda: fmu.set(**values))
+        fmu.refusal(lambda: fmu.set(**values))
         fmu.restart(I_T=800, m_dot=0.04)
         assert fmu.step(60) == expected
 
@@ -173,20 +130,20 @@ def test_a_bad_input_is_named_and_the_instance_recovers(values, message, backend
 )
 def test_a_bad_parameter_is_named(values, message, backend):
     with Fmu(FlatPlateCollector, backend, start=False) as fmu:
-        assert refusal(fmu, lambda: fmu.start(**values)) == message
+        assert fmu.refusal(lambda: fmu.start(**values)) == message
 
 
 def test_calls_out_of_turn_are_refused(backend):
     with Fmu(MixedTank, backend, start=False) as fmu:
-        assert refusal(fmu, lambda: None) == "fmi2DoStep is not allowed in this state"
+        assert fmu.refusal() == "fmi2DoStep is not allowed in this state"
         for action in (fmu.slave.terminate, fmu.slave.enterInitializationMode):
             fmu.restart()
-            assert "is not allowed in this state" in refusal(fmu, action)
+            assert "is not allowed in this state" in fmu.refusal(action)
         for dt in (0, -1, math.nan):
             fmu.restart()
-            assert "must be above 0 s" in refusal(fmu, lambda dt=dt: fmu.slave.doStep(0, dt))
+            assert "must be above 0 s" in fmu.refusal(lambda dt=dt: fmu.slave.doStep(0, dt))
         fmu.restart()
-        assert "value reference 999" in refusal(fmu, lambda: fmu.slave.getReal([999]))
+        assert "value reference 999" in fmu.refusal(lambda: fmu.slave.getReal([999]))
 
 
 def test_during_initialization_outputs_follow_what_was_set(backend):

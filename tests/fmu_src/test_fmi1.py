@@ -26,7 +26,7 @@ def test_it_validates_and_gives_the_numbers_of_fmi_2(name, native, tmp_path):
 def test_its_sources_compile_without_a_warning(native, tmp_path):
     [path] = solarfmu.build("Pipe", fmi=1, out=tmp_path)
     fmpy.extract(str(path), str(tmp_path / "open"))
-    command = [*(compilers.host_compiler() or compilers.ZIG), "-std=c99", "-Wall", "-Wextra", "-Werror", "-c", "fmi1.c"]
+    command = [*(compilers.host_compiler() or compilers.ZIG), "-std=c99", "-Wall", "-Wextra", "-Werror", "-c", "Pipe.c"]
     subprocess.run(command, cwd=tmp_path / "open" / "sources", check=True)
 
 

@@ -22,10 +22,12 @@ from solarfmu.fmu_src.builder import fmu_bytes
 from solarfmu.fmu_src.model import Model
 from solarfmu.fmu_src.native_backend import fmi_header_folder
 from tests import sampling
-from tests.support import Fmu, in_libcosim, require, unpacked
+from tests.hosts.running import run_in
+from tests.support import Fmu, require, unpacked
 
 HOST_C = Path(__file__).with_name("host.c")
 STRICT = ["-std=c99", "-pedantic", "-Wall", "-Wextra", "-Werror", "-ffp-contract=off", "-shared", "-fPIC"]
+STRICT += ["-DFMI2_OVERRIDE_FUNCTION_PREFIX"]
 DT = 600.0
 
 
@@ -47,6 +49,7 @@ class Job:
         with Fmu(component, "native") as fmu:
             steps = [fmu.step(DT, **inputs) for inputs in self.inputs]
             self.input_references = [fmu.variables[name].valueReference for name in self.inputs[0]]
+        self.outputs = [v.name for v in outputs]
         self.output_references = [v.valueReference for v in outputs]
         self.expected = np.array([[step[v.name] for v in outputs] for step in steps])
         self.nominal = np.array([float(v.nominal) for v in outputs])
@@ -71,7 +74,10 @@ class Job:
 
     def rebuilt(self, command, output):
         sources = self.folder / "sources"
-        subprocess.run([*command, *STRICT, *sorted(sources.glob("*.c")), "-o", output, "-lm"], check=True)
+        subprocess.run(
+            [*command, *STRICT, f"-I{fmi_header_folder()}", *sorted(sources.glob("*.c")), "-o", output, "-lm"],
+            check=True,
+        )
         return output
 
 
@@ -127,16 +133,15 @@ def fmu_file(component, folder):
 
 def test_libcosim_gives_the_same_numbers(component, tmp_path):
     job = job_of(component)
-    results = in_libcosim(
-        tmp_path,
-        path=str(fmu_file(component, tmp_path)),
+    results = run_in(
+        "libcosim",
+        fmu_file(component, tmp_path),
         dt=DT,
         steps=len(job.inputs),
-        inputs=[list(inputs.values()) for inputs in job.inputs],
-        input_references=job.input_references,
-        output_references=job.output_references,
+        inputs=job.inputs,
+        outputs=[f"fmu.{name}" for name in job.outputs],
     )
-    job.check(results)
+    job.check(results.to_numpy())
 
 
 def test_the_fmu_manipulation_toolbox_finds_it_compliant(component, tmp_path):

@@ -158,6 +158,7 @@ def test_c_gives_pythons_result_and_fails_where_python_raises(index, native):
 
 
 def test_all_constructs_compile_without_a_warning(native):
+    component = all_cases()
     command = [
         *(compilers.host_compiler() or compilers.ZIG),
         "-std=c99",
@@ -165,9 +166,9 @@ def test_all_constructs_compile_without_a_warning(native):
         "-Wextra",
         "-Werror",
         "-c",
-        "model.c",
+        f"{component.__name__}_model.c",
     ]
-    subprocess.run(command, cwd=unpacked(all_cases(), native)[0] / "sources", check=True)
+    subprocess.run(command, cwd=unpacked(component, native)[0] / "sources", check=True)
 
 
 @pytest.mark.parametrize(

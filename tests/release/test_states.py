@@ -29,9 +29,9 @@ def test_a_restored_state_goes_on_as_it_did(path, backend):
     sequel = json.loads(path.read_bytes())
     state = gzip.decompress(path.with_suffix(".state.gz").read_bytes())
     with Fmu(usage.all_components(path.parents[1] / "scenarios")[sequel["component"]], backend) as fmu:
-        fmu.slave.setFMUstate(fmu.slave.deSerializeFMUstate(state))
-        fmu.time = sequel["time"]
+        fmu.load(state, sequel["time"])
         assert_same(fmu, sequel["values"])
         for step in sequel["steps"]:
             fmu.step(step["dt"], **step["inputs"])
             assert_same(fmu, step["outputs"])
+        assert not [text for text in fmu.messages if "saved state" in text], "nothing may be left out"
