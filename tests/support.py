@@ -23,7 +23,9 @@ from solarfmu.fmu_src.model import Model
 ROOT = Path(__file__).parents[1]
 DATA = ROOT.parent / "shared" / "data"
 FASTEST = "native" if host_compiler() or has_zig() else "python"
-RETURNS_STATUS = re.compile(r"fmi1DoStep|fmi2(DoStep|\w*Initializ\w+|Setup\w+|Terminate\w*|[GS]et(Real|Integer|Boolean))")
+RETURNS_STATUS = re.compile(
+    r"fmi1DoStep|fmi2(DoStep|\w*Initializ\w+|Setup\w+|Terminate\w*|[GS]et(Real|Integer|Boolean))"
+)
 _SCRATCH = tempfile.TemporaryDirectory(prefix="solarfmu-tests-", ignore_cleanup_errors=True)
 
 
