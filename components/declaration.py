@@ -104,6 +104,8 @@ class Component:
     """Base of every model. A subclass is a dataclass, and its fields are the model's whole state."""
 
     mount: ClassVar[Mount] = Mount.NONE
+    # Outputs that `initialize` computes from the named inputs alone. Any other may follow every input.
+    initial_dependencies: ClassVar[Mapping[str, tuple[str, ...]]] = {}
 
     status: Status = output("", "0 if all is well, 1 to 99 for a warning, 100 and up for a failure")
     time: float = 0.0  # s: the start of the present step, which the FMU keeps up to date

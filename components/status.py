@@ -18,6 +18,8 @@ class Status(IntEnum):
     WEATHER_SHIFTED = 9
     WEATHER_REPEATED = 10
     FLOW_TOO_SMALL = 11
+    HEAT_IGNORED = 12
+    RETURN_DAMPED = 13
     NO_CONVERGENCE = 100
     IMPOSSIBLE_RATING = 101
     BAD_VALUE = 102
@@ -38,8 +40,11 @@ MESSAGES = {
     Status.PAST_STOP_TIME: "the step ends after the stop time that the host gave",
     Status.WEATHER_SHIFTED: "the host starts outside the package's weather, so that begins with its first row now",
     Status.WEATHER_REPEATED: "the host has run past the end of the package's weather, which starts again",
-    Status.FLOW_TOO_SMALL: "m_dot cannot carry Q_in through the exchanger, so T_out is at its limit; take both from "
-    "the collector",
+    Status.FLOW_TOO_SMALL: "m_dot cannot carry Q_in through the exchanger, so T_out is not to be trusted; take both "
+    "from the collector, and check the exchanger's size",
+    Status.HEAT_IGNORED: "Q_in is ignored, since `coupling` is temperature; set that to heat (2), or leave Q_in at 0",
+    Status.RETURN_DAMPED: "the exchanger is so weak that T_out swung from step to step, and is now damped; take steps "
+    "of a minute or less, or check the exchanger's size",
     Status.NO_CONVERGENCE: "the heat balance did not converge; check the inputs and the parameters' units",
     Status.IMPOSSIBLE_RATING: "FR_UL must be below test_flow times test_c_p; test_flow is per m2 of area",
     Status.BAD_VALUE: "a parameter or an input is outside its limits",

@@ -1,6 +1,6 @@
 """A fully mixed tank, integrated in closed form."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import IntEnum
 from math import floor, log1p
 from typing import NamedTuple
@@ -10,6 +10,7 @@ from .exchanger import Exchanger, counterflow_effectiveness
 from .fluids import WATER, Fluid, Medium
 from .numerics import clamp, mean_decay
 from .port import T_HIGHEST, T_LOWEST, T_ROOM, Port, irradiance, loop_flow, tap_flow
+from .return_damper import ReturnDamper
 from .status import Status
 from .variable import Tally
 
@@ -139,6 +140,7 @@ class MixedTank(Port):
     h_mains: float = 0.0  # these two hold for one step
     h_set: float = 0.0
     tap_heat: float = 0.0  # mean W in the draw at the tap
+    damper: ReturnDamper = field(default_factory=ReturnDamper, kw_only=True)
 
     def initialize(self) -> None:
         super().initialize()
@@ -147,6 +149,8 @@ class MixedTank(Port):
         self.T_tank = self.T_start
         self.enthalpy = self.store.enthalpy(self.T_start)
         self.heater_on = False
+        self.damper.excess = 0.0
+        self.damper.share = 1.0
         self.step(0.0)
 
     def step(self, dt: float) -> None:
@@ -170,9 +174,13 @@ class MixedTank(Port):
             self.Q_stored = self.Q_u + self.Q_aux - self.Q_loss - self.Q_dump - self.Q_delivered
         self.m_dot_out = self.inflow()
         self.T_out = self.T_tank
-        if self.m_dot_out > 0.0 and self.coupling == Coupling.HEAT:
-            self.T_out = self.implied_return()
-        elif self.m_dot_out > 0.0:
+        if self.m_dot_out == 0.0:
+            self.damper.excess = 0.0
+        elif self.coupling == Coupling.HEAT:
+            effectiveness = self.loop_conductance(self.T_tank, self.T_tank) / (self.m_dot * self.loop.c_p(self.T_tank))
+            excess = self.damper.follow(self.implied_return() - self.T_tank, effectiveness)
+            self.T_out = clamp(self.T_tank + excess, T_LOWEST, T_HIGHEST)
+        else:
             self.T_out = self.loop.changed(self.T_in, -self.Q_u / self.m_dot)
 
     def implied_return(self) -> float:
@@ -183,10 +191,10 @@ class MixedTank(Port):
         Where no inlet within the port's limits could pass the heat, the result is at the limit.
         """
         if self.exchanger == Exchanger.DIRECT or self.Q_in == 0.0:
-            return clamp(self.T_tank, T_LOWEST, T_HIGHEST)
+            return self.T_tank
         T_in = self.T_tank
         for _ in range(4):
-            conductance = self.conductance(self.T_tank, T_in)
+            conductance = self.loop_conductance(self.T_tank, T_in)
             if conductance * (T_HIGHEST - self.T_tank) <= self.Q_in:
                 return T_HIGHEST
             if conductance * (T_LOWEST - self.T_tank) >= self.Q_in:
@@ -199,10 +207,19 @@ class MixedTank(Port):
         if self.m_dot_load > 1e-12:
             self.T_delivered = self.store.temperature(self.h_mains + self.tap_heat / self.m_dot_load, self.T_set)
         self.status = self.store.condition(self.T_tank, self.T_tank, True)
-        if self.coupling == Coupling.HEAT and self.T_out in (T_LOWEST, T_HIGHEST):
-            self.report(Status.FLOW_TOO_SMALL)
+        if self.Q_in != 0.0:
+            self.report(self.heat_condition())
+
+    def heat_condition(self) -> Status:
+        """What is amiss with a Q_in that is not 0."""
+        if self.coupling == Coupling.TEMPERATURE:
+            return Status.HEAT_IGNORED
         if self.overdrawn():
-            self.report(Status.OVERDRAWN)
+            return Status.OVERDRAWN
+        at_limit = not T_LOWEST + 1e-6 < self.T_out < T_HIGHEST - 1e-6
+        if self.exchanger != Exchanger.DIRECT and (at_limit or self.m_dot_out == 0.0):
+            return Status.FLOW_TOO_SMALL
+        return Status.RETURN_DAMPED if self.damper.share < 1.0 else Status.OK
 
     def overdrawn(self) -> bool:
         """A given heat flow, unlike every other, does not dwindle as the store cools."""
@@ -318,9 +335,9 @@ class MixedTank(Port):
     def solar_heat(self, T: float) -> float:
         if self.coupling == Coupling.HEAT:
             return self.Q_in
-        return self.conductance(T, self.T_in) * (self.T_in - T) if self.inflow() > 0.0 else 0.0
+        return self.loop_conductance(T, self.T_in) * (self.T_in - T) if self.inflow() > 0.0 else 0.0
 
-    def conductance(self, T: float, T_in: float) -> float:
+    def loop_conductance(self, T: float, T_in: float) -> float:
         """The heat that a running loop gives to the store at `T`, per kelvin that `T_in` is warmer, in W/K."""
         primary = self.m_dot * self.loop.mean_c_p(T, T_in)
         if self.exchanger == Exchanger.DIRECT:

@@ -37,8 +37,11 @@ def parameter_fault(component: Component) -> str:
     return next(conflicts(type(component), values, si=True), "")
 
 
-def judge_input(variable: Variable, value: Value, last: Value, steps: int) -> Verdict:
-    """Judge a value outside the limits. `last` is the input's last value within them, after `steps` steps."""
+def judge_input(component: Component, variable: Variable, last: Value, steps: int) -> Verdict:
+    """Judge an input that is outside its limits. `last` is its last value within them, after `steps` steps."""
+    value = getattr(component, variable.name)
+    if variable.only_if and attrgetter(variable.only_if[0])(component) not in variable.only_if[1]:
+        return Verdict(last, Status.OK, "")
     if value == 0.0 and variable.zero_is_unset and steps < FIRST_STEPS:
         stands = f"{last:.10g} K stands in for it, during the first {FIRST_STEPS} steps only"
         return Verdict(last, Status.NO_VALUE_YET, f"{variable.name} = 0 K is taken as no value yet: {stands}")
@@ -57,7 +60,7 @@ def time_faults(time: float, dt: float, time_reached: float, stop_time: float) -
     """Hosts add up their times in different ways, so a thousandth of the step is taken as no difference."""
     slack = 1e-3 * dt + 1e-12 * abs(time)
     if abs(time - time_reached) > slack:
-        effect = "counts twice; restore a saved state before repeating a step" if time < time_reached else "is left out"
+        effect = "counts twice; repeat a step only after a roll-back" if time < time_reached else "is left out"
         where = f"the step starts at {time:.10g} s, but the FMU stands at {time_reached:.10g} s"
         yield Status.STEP_OUT_OF_ORDER, f"{where} and goes on from there, so time {effect}"
     if time + dt > stop_time + slack:

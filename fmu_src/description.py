@@ -42,11 +42,11 @@ def describe(model: Model, sources: Sequence[str] | None) -> bytes:
         generationTool=generator() + (" with PythonFMU" if sources is None else ""),
         variableNamingConvention="structured",
     )
+    # A Python FMU holds its model too, and needs a library and no tool. PyFMI would refuse `needsExecutionTool`.
     slave = SubElement(
         root,
         "CoSimulation",
         modelIdentifier=model.name,
-        needsExecutionTool=str(sources is None).lower(),
         canHandleVariableCommunicationStepSize="true",
         canNotUseMemoryManagementFunctions="true",
         canGetAndSetFMUstate="true",
@@ -69,10 +69,15 @@ def describe(model: Model, sources: Sequence[str] | None) -> bytes:
     SubElement(root, "ModelVariables").extend(_scalar(*item) for item in model.variables.items())
 
     # Outputs change only in a step, so no host need see an algebraic loop; initially they follow all inputs.
-    outputs = [str(i) for i, variable in enumerate(variables, 1) if variable.causality is Causality.OUTPUT]
+    index = {variable.name: str(place) for place, variable in enumerate(variables, 1)}
+    outputs = [variable.name for variable in variables if variable.causality is Causality.OUTPUT]
     structure = SubElement(root, "ModelStructure")
-    SubElement(structure, "Outputs").extend(Element("Unknown", index=i, dependencies="") for i in outputs)
-    SubElement(structure, "InitialUnknowns").extend(Element("Unknown", index=i) for i in outputs)
+    SubElement(structure, "Outputs").extend(Element("Unknown", index=index[name], dependencies="") for name in outputs)
+    initial = SubElement(structure, "InitialUnknowns")
+    for name in outputs:
+        unknown = SubElement(initial, "Unknown", index=index[name])
+        if (inputs := model.component.initial_dependencies.get(name)) is not None:
+            unknown.set("dependencies", " ".join(sorted((index[other] for other in inputs), key=int)))
     return to_bytes(root)
 
 

@@ -1,11 +1,11 @@
 """A native FMU's model in C: the translated component, and the tables through which the runtime reaches it."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import groupby
 
 from ..components.status import MESSAGES
-from ..components.variable import Causality, Variable
+from ..components.variable import Causality, Value, Variable
 from .fields import leaves
 from .model import Model, generator
 from .translator import Program
@@ -25,7 +25,7 @@ TEMPLATE = """\
 
 static const {struct} solarfmu_declared = {declared};
 
-{choices}static const SolarfmuVariable solarfmu_variables[] = {{
+static const SolarfmuVariable solarfmu_variables[] = {{
 {variables}
 }};
 
@@ -78,7 +78,6 @@ def model_c(model: Model) -> str:
         struct=record.c,
         declared=program.initializer(instance, record),
         program=program.text(),
-        choices="".join(_choices(reference, v) for reference, v in model.variables.items() if v.choices),
         variables="\n".join(_variable(record.c, v, references) for v in model.variables.values()),
         inputs=_references(model, Causality.INPUT),
         outputs=_references(model, Causality.OUTPUT),
@@ -103,21 +102,22 @@ def _offset(struct: str, path: str) -> str:
     return f"offsetof({struct}, {member})"
 
 
-def _choices(reference: int, variable: Variable) -> str:
-    values = ", ".join(str(int(value)) for value in variable.choices.values())
-    return f"static const int64_t solarfmu_choices_{reference}[] = {{{values}}}; /* {variable.name} */\n"
+def _integers(values: Iterable[Value]) -> str:
+    """An array and its length."""
+    numbers = [str(int(value)) for value in values]
+    return f"(const int64_t[]){{{', '.join(numbers)}}}, {len(numbers)}" if numbers else "NULL, 0"
 
 
 def _variable(struct: str, variable: Variable, references: dict[str, int]) -> str:
-    choices = f"solarfmu_choices_{references[variable.name]}" if variable.choices else "NULL"
-    return (
-        f"    {{{string(variable.name)}, {_kind(variable.kind)}, SOLARFMU_{variable.causality.name}, "
-        f"{_offset(struct, variable.name)}, {number(float(variable.low))}, {number(float(variable.high))},\n"
-        f"     {number(float(variable.round_off))}, {number(float(variable.margin))}, "
-        f"{number(variable.zero_is_unset)}, {choices}, {len(variable.choices)}, "
-        f"{references.get(variable.below, 0)}, {references.get(variable.up_to, 0)}, "
-        f"{string(f' {variable.unit}'.rstrip())}, {string(variable.limits(si=True))}}},"
-    )
+    choice, users = variable.only_if if variable.only_if and variable.causality is Causality.INPUT else ("", ())
+    what = [string(variable.name), _kind(variable.kind), f"SOLARFMU_{variable.causality.name}"]
+    where = [_offset(struct, variable.name)]
+    where += [number(float(size)) for size in (variable.low, variable.high, variable.round_off, variable.margin)]
+    checks = [number(variable.zero_is_unset), _integers(variable.choices.values())]
+    checks += [str(references.get(choice, 0)), _integers(users)]
+    checks += [str(references.get(other, 0)) for other in (variable.below, variable.up_to)]
+    words = [string(f" {variable.unit}".rstrip()), string(variable.limits(si=True))]
+    return f"    {{{', '.join(what + where)},\n     {', '.join(checks + words)}}},"
 
 
 def _fields(struct: str, instance: object) -> Iterator[str]:

@@ -3,15 +3,17 @@
 Both back ends write the same lines of text, so a state passes between them and between platforms:
 
     solarfmu-state 2 COMPONENT
-    $NAME=16 hex digits         what the runtime remembers; version 1 has only $phase and $warned
-    NAME=16 hex digits          every field of the component
+    $NAME=16 hex digits         what the runtime remembers
+    NAME=16 hex digits          every float of the component
+    NAME:int=16 hex digits      every integer, choice and truth value
     crc32=16 hex digits         of all that stands before this line
 
-The digits are a double's bits, or an integer in two's complement.
+The digits are a double's bits, or an integer in two's complement. Version 1 has no `:int`, and of the runtime only
+$phase and $warned, which is no longer used.
 
 Lines are read by name, in any order. A field that the state lacks takes the start value that its class declares, and
 not one that the FMU was built with, so a new field's start value must mean "as before". A line that names no field
-is left out, with a warning. A retired name must never come back with another type or meaning.
+of its type is left out, with a warning. A retired name must never come back with another meaning.
 """
 
 import re
@@ -40,34 +42,26 @@ class Phase(IntEnum):
     FAILED = 16
 
 
-class InputNote(NamedTuple):
-    """What the runtime remembers of one input."""
-
-    last: float = 0.0  # the value within its limits that one outside them replaced
-    warned: int = 0  # a bit for each warning code that was logged for it
-
-
 class State(NamedTuple):
     component: Component
     phase: Phase
-    warned: int  # a bit for each warning code that was logged
     steps: int
     time_reached: float  # NaN if a restored state did not say
-    notes: Mapping[str, InputNote]  # for each input
+    last: Mapping[str, float]  # for each input, the value within its limits that one outside them replaced
     suspect: bool = True  # an input may be outside its limits
     remark: str = ""  # a warning from reading the state
 
 
-def blank_notes(component: type[Component]) -> dict[str, InputNote]:
-    return {name: InputNote() for name, v in variables(component).items() if v.causality is Causality.INPUT}
+def no_last_values(component: type[Component]) -> dict[str, float]:
+    return {name: 0.0 for name, v in variables(component).items() if v.causality is Causality.INPUT}
 
 
-def _entries(state: State) -> Iterator[tuple[str, type, Any]]:
-    yield from [("$phase", int, state.phase), ("$warned", int, state.warned), ("$steps", int, state.steps)]
+def _entries(state: State, version: int = FORMAT_VERSION) -> Iterator[tuple[str, type, Any]]:
+    yield from [("$phase", int, state.phase), ("$steps", int, state.steps)]
     yield "$time_reached", float, state.time_reached
-    for name, note in state.notes.items():
-        yield from [(f"$last.{name}", float, note.last), (f"$warned.{name}", int, note.warned)]
-    yield from leaves(state.component)
+    yield from ((f"$last.{name}", float, value) for name, value in state.last.items())
+    for name, kind, value in leaves(state.component):
+        yield name + ":int" * (version > 1 and kind is not float), kind, value
 
 
 def _layout(kind: type) -> str:
@@ -86,7 +80,7 @@ def deserialize(data: bytes, component: type[Component]) -> State:
     match = WHOLE.fullmatch(data)
     if not match or int(match[5], 16) != zlib.crc32(match[1]):
         raise ValueError("it is damaged")
-    if not 1 <= int(match[2]) <= FORMAT_VERSION or match[3].decode() != component.__name__:
+    if not 1 <= (version := int(match[2])) <= FORMAT_VERSION or match[3].decode() != component.__name__:
         raise ValueError("it is of another version or component")
     lines = {line[:-17]: bytes.fromhex(line[-16:]) for line in match[4].decode().split("\n")[:-1]}
     if "$phase" not in lines:
@@ -96,13 +90,14 @@ def deserialize(data: bytes, component: type[Component]) -> State:
         number = struct.unpack(_layout(kind), lines.pop(name))[0] if name in lines else start
         return bool(number) if kind is bool else number
 
-    blank = State(component(), Phase.INSTANTIATED, 0, 0, nan, blank_notes(component))
-    numbers = iter([read(*entry) for entry in _entries(blank)])
-    phase, warned, steps, time_reached = (next(numbers) for _ in range(4))
-    notes = {name: InputNote(next(numbers), next(numbers)) for name in blank.notes}
+    if version == 1:
+        lines.pop("$warned", None)
+    blank = State(component(), Phase.INSTANTIATED, 0, nan, no_last_values(component))
+    numbers = iter([read(*entry) for entry in _entries(blank, version)])
+    phase, steps, time_reached = (next(numbers) for _ in range(3))
+    last = {name: next(numbers) for name in blank.last}
     remark = ""
     if lines:
-        remark = (
-            f"the saved state has {next(iter(lines))}, which this FMU lacks; {len(lines)} of its values are left out"
-        )
-    return State(rebuild(blank.component, numbers), Phase(phase), warned, steps, time_reached, notes, remark=remark)
+        lacking = f"this FMU has no place for {len(lines)} of the saved state's values"
+        remark = f"{lacking}, and leaves them out; the first is {next(iter(lines))}"
+    return State(rebuild(blank.component, numbers), Phase(phase), steps, time_reached, last, remark=remark)

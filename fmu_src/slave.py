@@ -21,7 +21,7 @@ from ..components.variable import Causality, Value
 from . import saved_state
 from .checks import judge_input, parameter_fault, time_faults
 from .fields import assign, clone
-from .saved_state import InputNote, Phase, State, blank_notes
+from .saved_state import Phase, State, no_last_values
 
 # pythonfmu drops all messages unless the host turns debug logging on. They go here too, and so reach
 # standard error unless the process has a handler for them.
@@ -41,9 +41,10 @@ class Slave(Fmi2Slave):  # type: ignore[misc]
         for name, value in self.starts.items():
             assign(self.component, name, value)
         self.phase = Phase.INSTANTIATED
-        self.warned = self.steps = 0
+        self.warned: set[tuple[int, str]] = set()  # the codes that were logged, each with its input if it has one
+        self.steps = 0
         self.time_reached, self.stop_time = 0.0, inf
-        self.notes: Mapping[str, InputNote] = blank_notes(self.component_class)
+        self.last: Mapping[str, float] = no_last_values(self.component_class)
         self.suspect = True  # an input may be outside its limits
         self.notice = Status.OK  # the gravest code that the runtime has found in this call
         self.trying = False  # initialization has not ended, so a fault is neither logged nor final
@@ -88,7 +89,7 @@ class Slave(Fmi2Slave):  # type: ignore[misc]
         self.notice = Status.OK
         if current_time != self.time_reached or current_time + step_size > self.stop_time:
             for code, message in time_faults(current_time, step_size, self.time_reached, self.stop_time):
-                self.warned = self.warn(code, message, self.warned)
+                self.warn(code, message)
         self.component.time = current_time
         if not (self.run_on_stand_ins if self.suspect else self.run)(self.component.step, step_size):
             return False
@@ -161,13 +162,9 @@ class Slave(Fmi2Slave):  # type: ignore[misc]
             if variable.causality is Causality.INPUT and not variable.allows(value):
                 self.suspect = True
                 if variable.allows(before):
-                    self.note(name, last=before)
+                    self.last = {**self.last, name: before}  # a new one, since saved states share the old
             assign(self.component, name, value)
             self.stale = self.phase <= Phase.INITIALIZING
-
-    def note(self, name: str, **changes: Any) -> None:
-        """Saved states share the mapping, so it is replaced and never changed."""
-        self.notes = {**self.notes, name: self.notes[name]._replace(**changes)}
 
     def refresh(self) -> None:
         """During initialization, bring the outputs in line with what was set.
@@ -191,16 +188,15 @@ class Slave(Fmi2Slave):  # type: ignore[misc]
     def run_on_stand_ins(self, method: Any, *arguments: float) -> bool:
         """Call the model with every input within its limits. Afterwards the host reads back what it set."""
         component, declared = self.component, variables(self.component_class)
-        given = {name: value for name in self.notes if not declared[name].allows(value := getattr(component, name))}
+        given = {name: value for name in self.last if not declared[name].allows(value := getattr(component, name))}
         self.suspect = bool(given)
         try:
-            for name, value in given.items():
-                note, variable = self.notes[name], declared[name]
-                used, code, message = judge_input(variable, value, note.last, self.steps)
+            for name in given:
+                used, code, message = judge_input(component, declared[name], self.last[name], self.steps)
                 if code >= FIRST_FAILURE and not self.trying:
                     return self.fail(message)
-                self.note(name, warned=self.warn(code, message, note.warned))
-                setattr(component, name, used if variable.kind is float else int(used))
+                self.warn(code, message, name)
+                setattr(component, name, used if declared[name].kind is float else int(used))
             return self.run(method, *arguments)
         finally:
             vars(component).update(given)
@@ -221,7 +217,7 @@ class Slave(Fmi2Slave):  # type: ignore[misc]
             name = next(name for name in self.output_names if not isfinite(getattr(component, name)))
             return self.fail(f"the output {name} is not a finite number", Status.ARITHMETIC)
         if code > 0:
-            self.warned = self.warn(code, MESSAGES.get(code, f"the model warns with status {code}"), self.warned)
+            self.warn(code, MESSAGES.get(code, f"the model warns with status {code}"))
         if self.notice:
             component.status = self.notice
         return True
@@ -232,14 +228,12 @@ class Slave(Fmi2Slave):  # type: ignore[misc]
             return True
         return self.phase is not Phase.FAILED and self.fail(f"{function} is not allowed in this state")
 
-    def warn(self, code: Status, message: str, warned: int) -> int:
-        """Note a warning for the status output, and log it unless its bit is in `warned`. Returns the new bits."""
+    def warn(self, code: Status, message: str, about: str = "") -> None:
+        """Note a warning for the status output, and log it unless it was before, even in a rolled-back step."""
         self.notice = max(self.notice, code)
-        bit = 1 << min(code, 62)
-        if self.trying or not code or warned & bit:
-            return warned
-        self.say(message, Fmi2Status.warning)
-        return warned | bit
+        if code and not self.trying and (code, about) not in self.warned:
+            self.warned.add((code, about))
+            self.say(message, Fmi2Status.warning)
 
     def fail(self, message: str, code: Status = Status.BAD_VALUE) -> bool:
         self.component.status = code
@@ -254,15 +248,14 @@ class Slave(Fmi2Slave):  # type: ignore[misc]
         LOG.log(level, "%s: %s", self.instance_name, message)
 
     def _get_fmu_state(self) -> State:
-        component = clone(self.component)
-        return State(component, self.phase, self.warned, self.steps, self.time_reached, self.notes, self.suspect)
+        return State(clone(self.component), self.phase, self.steps, self.time_reached, self.last, self.suspect)
 
     def _set_fmu_state(self, state: State | None) -> None:
         if state is None or type(state.component) is not self.component_class:
             wanted = f"{self.modelName} in a format version up to {saved_state.FORMAT_VERSION}"
             self.fail(f"the saved state is damaged, or not one of {wanted}")
             return
-        component, self.phase, self.warned, self.steps, self.time_reached, self.notes, self.suspect, remark = state
+        component, self.phase, self.steps, self.time_reached, self.last, self.suspect, remark = state
         self.component = clone(component)
         self.stale = self.phase <= Phase.INITIALIZING
         if remark:

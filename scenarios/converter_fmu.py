@@ -9,6 +9,7 @@ from collections.abc import Mapping, Sequence
 from ..components.variable import Variable
 from ..fmu_src.model import Model
 from ..fmu_src.user_files import load_source
+from .schedule import schedule
 from .signals_fmu import field_names, plain_kind, safe_unit, typed
 from .units import Conversion
 from .wiring import Link, Pin
@@ -25,19 +26,32 @@ from solarfmu.components import Component, input_, output
 class Converter(Component):
     """Converts the units and types of a scenario's connections. Its outputs follow its inputs in the next step."""
 
+    initial_dependencies = {dependencies!r}
+
 {fields}
 
     def initialize(self) -> None:
-        self.step(0.0)
+{starts}
 
     def step(self, dt: float) -> None:
 {equations}
 '''
 
 
-def needs_converting(target: Pin, link: Link, variables: Variables) -> bool:
-    kinds = {plain_kind(variables[pin.owner][pin.variable]) for pin in (target, link.source)}
-    return link.convert != Conversion() or len(kinds) > 1
+def to_convert(links: Mapping[Pin, Link], variables: Variables) -> list[Pin]:
+    """The inputs whose connection needs the converter.
+
+    That includes a whole number or truth value within a loop. OMSimulator solves loops while it initializes, and
+    fails on any but real numbers. So the converter passes those on only once it steps.
+    """
+    loops = [stage.members for stage in schedule(list(variables), links, ())[0] if stage.tears]
+    targets = []
+    for pin, link in links.items():
+        kinds = {plain_kind(variables[end.owner][end.variable]) for end in (pin, link.source)}
+        in_loop = any(pin.owner in members and link.source.owner in members for members in loops)
+        if link.convert != Conversion() or len(kinds) > 1 or (in_loop and kinds != {float}):
+            targets.append(pin)
+    return targets
 
 
 def converter_model(
@@ -45,19 +59,25 @@ def converter_model(
 ) -> tuple[Model, dict[Pin, tuple[str, str]]]:
     """The model, and for each of `targets` the names of its input and output."""
     names = {pin: (f"for_{name}", f"to_{name}") for pin, name in field_names(targets).items()}
-    fields, equations = [], []
+    fields, starts, equations = [], [], []
+    dependencies: dict[str, tuple[str, ...]] = {"status": ()}
     for pin, (given, converted) in names.items():
         link = links[pin]
         source, target = variables[link.source.owner][link.source.variable], variables[pin.owner][pin.variable]
-        start = plain_kind(source)(link.convert.inverse()(target.start))
+        kinds = [plain_kind(source), plain_kind(target)]
+        start = kinds[0](link.convert.inverse()(target.start))
         # With a lower limit, the 0 K that some hosts give at first counts as no value yet.
         limit = ", 1e-3" if source.unit == "K" and link.convert.offset and start > 1e-3 else ""
-        kinds = [plain_kind(variable).__name__ for variable in (source, target)]
+        about = [f"From {link.source}", f"For {pin}"]
         fields += [
-            f"    {given}: {kinds[0]} = input_({start!r}, {safe_unit(source)!r}, {f'From {link.source}'!r}{limit})",
-            f"    {converted}: {kinds[1]} = output({safe_unit(target)!r}, {f'For {pin}'!r})",
+            f"    {given}: {kinds[0].__name__} = input_({start!r}, {safe_unit(source)!r}, {about[0]!r}{limit})",
+            f"    {converted}: {kinds[1].__name__} = output({safe_unit(target)!r}, {about[1]!r})",
         ]
         number = f"float(self.{given}) * {link.convert.factor!r} + {link.convert.offset!r}"
         equations.append(f"        self.{converted} = {typed(number, target)}")
-    text = SOURCE.format(fields="\n".join(fields), equations="\n".join(equations))
+        real = kinds == [float, float]
+        starts.append(equations[-1] if real else f"        self.{converted} = {kinds[1](target.start)!r}")
+        dependencies[converted] = (given,) if real else ()
+    lines = {"fields": fields, "starts": starts, "equations": equations}
+    text = SOURCE.format(dependencies=dependencies, **{key: "\n".join(value) for key, value in lines.items()})
     return Model(load_source(text, "solarfmu-converter.py")[0]), names

@@ -34,6 +34,18 @@ class FmuFile(NamedTuple):
         return bool(self.description.coSimulation and self.description.coSimulation.canGetAndSetFMUstate)
 
     @property
+    def needs_python(self) -> bool:
+        return "resources/slavemodule.txt" in self.names
+
+    @property
+    def fixed_step(self) -> float | None:
+        """The step in s that it declares, if it says that it cannot vary its step."""
+        about = self.description
+        if about.coSimulation.canHandleVariableCommunicationStepSize or about.defaultExperiment is None:
+            return None
+        return float(about.defaultExperiment.stepSize or 0.0) or None
+
+    @property
     def built_in(self) -> bool:
         """Whether it is that class in more than name, and not a user's that extends it."""
         if self.component is None or self.description.description != summary(self.component)[0]:

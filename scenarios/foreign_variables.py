@@ -32,6 +32,10 @@ class ForeignVariable(Variable):
     def choices(self) -> Mapping[str, int]:
         return self.items
 
+    def limits(self, si: bool = False) -> str:
+        """An enumeration may be given by name or by number, so both are shown."""
+        return super().limits(si or bool(self.items))
+
 
 def declared_variables(description: Any, root: Element) -> dict[str, Variable]:
     """The parameters, inputs and outputs. `description` is what fmpy made of `root`, for any version of FMI."""
@@ -66,10 +70,10 @@ def _variable(variable: Any, units: dict[str, Any], difference: bool) -> Foreign
     shown, base = Display(unit), (unit, Conversion())
     if definition := units.get(unit):
         for display in definition.displayUnits:
-            if display.name == attribute("displayUnit"):
+            if display.name == attribute("displayUnit") and display.factor:
                 shown = Display(display.name, display.factor, 0.0 if difference else display.offset)
         powers = {name: getattr(definition.baseUnit, name, 0) for name in BASE_UNITS}
-        if any(powers.values()):
+        if any(powers.values()) and definition.baseUnit.factor:
             to_base = Conversion(definition.baseUnit.factor, 0.0 if difference else definition.baseUnit.offset)
             base = (".".join(f"{name}{power}" for name, power in powers.items() if power), to_base)
     start: Any = variable.start or ("" if kind is str else 0)

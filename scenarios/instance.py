@@ -145,7 +145,9 @@ class Instance:
         known = dll.fmi2GetRealStatus(self.handle, fmi2.fmi2LastSuccessfulTime, ctypes.byref(time)) <= fmi2.fmi2Warning
         if not (known and time.value >= self.stop_time - 1e-6):
             when = f" at its time {time.value:.10g} s" if known else ""
-            raise StepFailed(self.name, f"it asked to end the simulation{when}: {self.last_words()}")
+            raise StepFailed(
+                self.name, f"it asked to end the simulation{when}" + f": {self.last_words()}" * bool(self.messages)
+            )
 
     def set_up(self, start_time: float, stop_time: float) -> None:
         self.stop_time = stop_time

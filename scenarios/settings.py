@@ -132,12 +132,12 @@ def _choice(section: Section, key: str, variable: Variable) -> int:
     raw = section.values[key]
     choices, text = variable.choices, str(raw).strip()
     alike = [number for word, number in choices.items() if isinstance(raw, str) and letters(raw) == letters(word)]
-    if text in choices or len(alike) == 1:
-        return choices[text] if text in choices else alike[0]
     for number in choices.values():
         # A foreign FMU's items are plain integers, which may be given too.
         if raw is number or (variable.kind is int and text in (str(number), str(float(number)))):
             return number
+    if text in choices or len(alike) == 1:
+        return choices[text] if text in choices else alike[0]
     section.refuse(key, f"must be {variable.limits()}")
 
 

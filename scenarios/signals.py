@@ -31,6 +31,10 @@ def prepare_signals(scenario: Scenario, memo: dict[Any, Any] | None = None) -> S
     weather = load_weather(scenario.weather)
     warnings: list[str] = []
     clock = make_clock(scenario.simulation, weather, warnings)
+    for name, member in scenario.members.items():
+        if member.file and member.file.fixed_step not in (None, clock.step):
+            fixed = f"{member.file.fixed_step:g}"
+            warnings.append(f"{name} declares a fixed step of {fixed} s; if it fails, set simulation.step = {fixed}")
     albedo, sky_model = sky(scenario.weather)
     known = {} if memo is None else memo
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element, SubElement
 
-from ..components.variable import Variable
+from ..components.variable import Causality, Variable
 from ..fmu_src.description import fmi_type, fmi_value, to_bytes
 from ..fmu_src.model import generator
 from .settings import si_form
@@ -45,7 +45,7 @@ def system_structure(title: str, parts: Mapping[str, Part], wires: Mapping[Pin, 
     """`wires` gives the source of each input, and the keys of `parts` are their owners."""
     wired = {*wires, *wires.values()}
     connectors = {
-        owner: [variable for name, variable in part.variables.items() if Pin(owner, name) in wired]
+        owner: [variable for name, variable in part.variables.items() if Pin(owner, name) in wired or _shown(variable)]
         for owner, part in parts.items()
     }
     units = _units(variable for listed in connectors.values() for variable in listed)
@@ -82,6 +82,12 @@ def _add_steps(system: Element, experiment: Element, timing: Timing) -> None:
 
     libcosim = SubElement(of_experiment, "ssc:Annotation", type="com.opensimulationplatform")
     SubElement(SubElement(libcosim, "osp:Algorithm"), "osp:FixedStepAlgorithm", baseStepSize=step)
+
+
+def _shown(variable: Variable) -> bool:
+    """Whether it has a connector without a wire. FMPy gives the results of connectors only."""
+    plain = variable.kind is not str and fmi_type(variable) != "Enumeration" and variable.name.isidentifier()
+    return plain and variable.causality is Causality.OUTPUT
 
 
 def _type(variable: Variable) -> str:

@@ -1,16 +1,17 @@
 """A scenario as an SSP 1.0 package that runs with nothing else."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from math import ceil
 
 from ..components.variable import Causality
 from ..fmu_src.archive import pack
 from ..fmu_src.builder import fmu_bytes
+from ..fmu_src.description import fmi_type
 from ..fmu_src.model import Model
 from ..fmu_src.start_values import with_start_values
-from .converter_fmu import converter_model, needs_converting
-from .foreign import read_entries
+from .converter_fmu import Variables, converter_model, to_convert
+from .foreign import is_ours, read_entries
 from .members import Member
 from .scenario import Scenario
 from .signals import Signals
@@ -32,21 +33,23 @@ def ssp_bytes(scenario: Scenario, signals: Signals, platforms: Sequence[str], wa
     if signals.series:
         generated[WEATHER], outputs = signals_model(scenario, signals)
         wires |= {pin: Pin(WEATHER, output) for pin, output in outputs.items()}
-    if targets := [pin for pin, link in between.items() if needs_converting(pin, link, variables)]:
-        generated[CONVERTER], ends = converter_model(targets, between, variables)
-        for pin, (given, converted) in ends.items():
+    if targets := to_convert(between, variables):
+        generated[CONVERTER], ports = converter_model(targets, between, variables)
+        for pin, (given, converted) in ports.items():
             wires |= {Pin(CONVERTER, given): wires[pin], pin: Pin(CONVERTER, converted)}
 
-    names = _identifiers([*generated, *scenario.members])
-    warnings += [f"{name} is called {names[name]} in the package" for name in scenario.members if names[name] != name]
-    fmus, parts = {}, {}
+    fmus, bound = {}, {}
     for name, member in scenario.members.items():
         fmus[name], has_values = _fmu_of(member, platforms, warnings)
-        # Importers differ over enumerations, so they are bound only where they must be.
-        bound = {
-            key: value for key, value in member.values.items() if not (has_values and variables[name][key].choices)
-        }
-        parts[name] = Part(names[name], member.variables, bound)
+        # Importers differ over some bindings, so those are made only where they must be.
+        awkward = {key for key in member.values if variables[name][key].choices or _begins_with(key, name)}
+        bound[name] = {key: value for key, value in member.values.items() if not (has_values and key in awkward)}
+    if ends := [pin for pin in (*wires, *wires.values()) if pin.owner in bound and _is_enumeration(variables, pin)]:
+        warnings.append(f"{ends[0]} is an enumeration, which Ecos and libcosim cannot connect")
+
+    names = _identifiers({name: bound.get(name, {}) for name in (*generated, *bound)})
+    warnings += [f"{name} is called {names[name]} in the package" for name in scenario.members if names[name] != name]
+    parts = {name: Part(names[name], variables[name], values) for name, values in bound.items()}
     for name, model in generated.items():
         fmus[name] = fmu_bytes(model, "native", platforms)
         parts[name] = Part(names[name], {variable.name: variable for variable in model.variables.values()}, {})
@@ -57,9 +60,24 @@ def ssp_bytes(scenario: Scenario, signals: Signals, platforms: Sequence[str], wa
     )
 
 
-def _identifiers(names: Iterable[str]) -> dict[str, str]:
-    """Names as OMSimulator wants them: ASCII letters, digits and _, with a letter first. Those that fit are kept."""
-    wanted = {name: re.sub(r"^(?![A-Za-z])", "x", re.sub(r"\W", "_", name.strip(), flags=re.ASCII)) for name in names}
+def _is_enumeration(variables: Variables, pin: Pin) -> bool:
+    return fmi_type(variables[pin.owner][pin.variable]) == "Enumeration"
+
+
+def _begins_with(variable: str, component: str) -> bool:
+    """OMSimulator loses the binding of `boiler.k` in a component that is itself called boiler."""
+    return variable.partition(".")[0] == component
+
+
+def _identifiers(bound: Mapping[str, Iterable[str]]) -> dict[str, str]:
+    """Names as OMSimulator wants them: ASCII letters, digits and _, with a letter first. Those that fit are kept.
+
+    `bound` gives each component's bound variables.
+    """
+    wanted = {}
+    for name, keys in bound.items():
+        plain = re.sub(r"^(?![A-Za-z])", "x", re.sub(r"\W", "_", name.strip(), flags=re.ASCII))
+        wanted[name] = plain + "_fmu" * any(_begins_with(key, plain) for key in keys)
     found = {name: name for name in wanted if wanted[name] == name}
     for name, identifier in wanted.items():
         while name not in found and identifier.lower() in map(str.lower, found.values()):
@@ -80,10 +98,20 @@ def _fmu_of(member: Member, platforms: Sequence[str], warnings: list[str]) -> tu
         warnings.append(f"{member.name}: {file.path.name} is replaced by this release's native {member.kind}")
         starts = {name: member.value(name) for name, v in member.variables.items() if v.causality != Causality.OUTPUT}
         return fmu_bytes(Model(member.component, starts), "native", platforms), True
+    for platform in platforms:
+        if not any(name.startswith(f"binaries/{platform}/") for name in file.names):
+            warnings.append(f"{member.name}: {file.path.name} has no binary for {platform}, so the package needs one")
+    if file.needs_python:
+        warnings.append(f"{member.name}: {file.path.name} is a Python FMU, so the package needs Python in its host")
     if changed := [name for name, value in member.values.items() if value != member.variables[name].start]:
+        remedy = (
+            "name its .py file, or a native FMU of this release"
+            if is_ours(file.description)
+            else "export the FMU with them"
+        )
         warnings.append(
-            f"{member.name}: the package can only bind {', '.join(changed)}, and not build them into {file.path.name}. "
-            "FMPy skips bindings, libcosim skips enumerations, and Ecos needs the parameter set initialValues"
+            f"{member.name}: the package can only bind {', '.join(changed)}. FMPy skips bindings, Ecos needs the "
+            f"parameter set initialValues, and it and libcosim skip enumerations. To have the values built in, {remedy}"
         )
     return file.path.read_bytes(), not changed
 
@@ -91,10 +119,12 @@ def _fmu_of(member: Member, platforms: Sequence[str], warnings: list[str]) -> tu
 def _timing(scenario: Scenario, signals: Signals) -> Timing:
     """Hosts pass values on a step late, so connected components need short steps, and a short run shorter ones.
 
-    The step divides the scenario's, so that each row of the weather gets as many.
+    The step divides the scenario's, so that each row of the weather gets as many. A foreign FMU that needs a
+    step of its own has its way.
     """
     clock = signals.clock
     coupled = any(link.source.owner in scenario.members for link in scenario.links.values())
     longest = clock.step if not coupled else LOOP_STEP if clock.duration > SHORT_RUN else SHORT_RUN_LOOP_STEP
-    start = clock.time_of_year
-    return Timing(start, start + clock.duration, clock.step / ceil(clock.step / longest), clock.step)
+    fixed = [step for member in scenario.members.values() if member.file and (step := member.file.fixed_step)]
+    step = min(fixed, default=clock.step / ceil(clock.step / longest))
+    return Timing(clock.time_of_year, clock.time_of_year + clock.duration, step, clock.step)

@@ -68,6 +68,8 @@ class Wiring:
         for target, link in links.items():
             if (link.source.variable, target.variable) == ("T_out", "T_in"):
                 self._check_fluids(self.members[link.source.owner], self.members[target.owner])
+            if (link.source.variable, target.variable) == ("Q_u", "Q_in"):
+                self._check_heat(link.source.owner, self.members[target.owner], links)
         return links
 
     def _pin(self, key: str, text: str, owners: Mapping[str, list[str]], role: str) -> Pin:
@@ -165,6 +167,19 @@ class Wiring:
                     f"{self.section.origin}: {member.name}.{name} is left open; connect it under [connections], "
                     f"or give it a value under [components.{member.name}]"
                 )
+
+    def _check_heat(self, source: str, tank: Member, links: dict[Pin, Link]) -> None:
+        """A tank that is coupled by heat takes one component's, and so that of no other in its loop."""
+        inlets = {pin.owner: link.source.owner for pin, link in links.items() if pin.variable == "T_in"}
+        others = [name for name, feeder in inlets.items() if feeder == source and name != tank.name]
+        others += (
+            [inlets[source]] if inlets.get(source, tank.name) != tank.name and inlets[source] in self.members else []
+        )
+        if others and tank.variables["Q_in"].only_if and is_used(tank.variables["Q_in"], tank.variables, tank.values):
+            self.warnings.append(
+                f"{tank.name} takes the heat of {source} alone, so what {others[0]} adds or takes in that loop may not "
+                "reach it; check the balance error, or couple by temperature"
+            )
 
     def _check_fluids(self, source: Member, target: Member) -> None:
         fluids = [_fluid(member) for member in (source, target)]

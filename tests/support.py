@@ -57,7 +57,7 @@ def strict(slave):
     def checked(name, function):
         def call(*arguments):
             status = function(*arguments)
-            assert status == fmi2.fmi2OK, f"{name} returned {status}"
+            assert not status, f"{name} returned {status}"
             return status
 
         return call

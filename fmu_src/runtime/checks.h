@@ -34,18 +34,30 @@ static Outcome check_parameters(Instance *instance) {
     return OK;
 }
 
+/* Whether the choices among the parameters leave this input in use. */
+static bool is_used(State *state, const SolarfmuVariable *variable) {
+    for (size_t i = 0; i < variable->user_count; i++)
+        if ((double)variable->users[i] == read_number(state, variable_at(variable->only_if))) return true;
+    return !variable->only_if;
+}
+
 /* Put the value that the model is to run on in the place of an input that is outside its limits. */
-static Outcome stand_in(Instance *instance, const SolarfmuVariable *variable, InputNote *note) {
+static Outcome stand_in(Instance *instance, size_t input) {
+    const SolarfmuVariable *variable = variable_at(MODEL.inputs[input]);
+    InputNote *note = &notes_of(instance->state)[input];
+    int64_t *warned = &instance->warned[1 + input];
     double value = note->given, used = value < variable->low ? variable->low : variable->high;
     double excess = isfinite(value) && variable->kind == SOLARFMU_REAL ? fabs(value - used) : INFINITY;
     bool rounded = isfinite(excess) && excess <= variable->round_off + 1e-9 * fabs(used);
-    if (value == 0.0 && variable->zero_is_unset && instance->state->steps < FIRST_STEPS) {
+    if (!is_used(instance->state, variable)) {
         used = note->last;
-        warn(instance, NO_VALUE_YET, &note->warned,
+    } else if (value == 0.0 && variable->zero_is_unset && instance->state->steps < FIRST_STEPS) {
+        used = note->last;
+        warn(instance, NO_VALUE_YET, warned,
              "%s = 0 K is taken as no value yet: %.10g K stands in for it, during the first %d steps only",
              variable->name, used, FIRST_STEPS);
     } else if (!rounded && excess <= variable->margin) {
-        warn(instance, INPUT_AT_LIMIT, &note->warned, "%s = %.10g%s is just outside its limits, and counts as %.10g%s",
+        warn(instance, INPUT_AT_LIMIT, warned, "%s = %.10g%s is just outside its limits, and counts as %.10g%s",
              variable->name, value, variable->unit, used, variable->unit);
     } else if (!rounded) {
         if (!instance->trying) return refuse(instance, variable, value);
@@ -68,7 +80,7 @@ static Outcome admit_inputs(Instance *instance) {
         note->given = read_number(state, variable);
         if (within_limits(variable, note->given)) continue;
         state->suspect = true;
-        if (outcome == OK) outcome = stand_in(instance, variable, note);
+        if (outcome == OK) outcome = stand_in(instance, i);
     }
     return outcome;
 }
@@ -87,12 +99,12 @@ static void check_time(Instance *instance, double time, double dt) {
     State *state = instance->state;
     double slack = 1e-3 * dt + 1e-12 * fabs(time);
     if (fabs(time - state->time_reached) > slack)
-        warn(instance, STEP_OUT_OF_ORDER, &state->warned,
+        warn(instance, STEP_OUT_OF_ORDER, instance->warned,
              "the step starts at %.10g s, but the FMU stands at %.10g s and goes on from there, so time %s", time,
              state->time_reached,
-             time < state->time_reached ? "counts twice; restore a saved state before repeating a step" : "is left out");
+             time < state->time_reached ? "counts twice; repeat a step only after a roll-back" : "is left out");
     if (time + dt > instance->stop_time + slack)
-        warn(instance, PAST_STOP_TIME, &state->warned, "the step ends at %.10g s, after the stop time of %.10g s",
+        warn(instance, PAST_STOP_TIME, instance->warned, "the step ends at %.10g s, after the stop time of %.10g s",
              time + dt, instance->stop_time);
 }
 

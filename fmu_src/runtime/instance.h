@@ -26,16 +26,14 @@ enum { FIRST_FAILURE = 100, BAD_VALUE = 102, ARITHMETIC = 103 };
 
 /* What the runtime remembers of one input. */
 typedef struct {
-    double last;    /* the value within its limits that one outside them replaced */
-    int64_t warned; /* a bit for each warning code that was logged for it */
-    double given;   /* the host's value, while the model runs on another */
+    double last;  /* the value within its limits that one outside them replaced */
+    double given; /* the host's value, while the model runs on another */
 } InputNote;
 
 /* All that a saved state holds. */
 typedef struct {
     const SolarfmuModel *owner;
     int64_t phase;
-    int64_t warned; /* a bit for each warning code that was logged */
     int64_t steps;
     double time_reached; /* NaN if a restored state did not say */
     bool suspect;        /* an input may be outside its limits */
@@ -45,6 +43,7 @@ typedef struct {
 typedef struct Instance {
     State *state;
     char *name;
+    int64_t *warned; /* a bit for each warning code that was logged: for the model, then for each input */
     bool stale;  /* the outputs do not yet follow what was set during initialization */
     bool trying; /* initialization has not ended, so a fault is neither logged nor final */
     bool warnings_off;
@@ -56,6 +55,7 @@ typedef struct Instance {
 } Instance;
 
 static size_t state_size(void) { return offsetof(State, model) + MODEL.size + MODEL.input_count * sizeof(InputNote); }
+static size_t warned_size(void) { return (1 + MODEL.input_count) * sizeof(int64_t); }
 static void *field_of(State *state, size_t offset) { return (char *)state->model + offset; }
 static InputNote *notes_of(State *state) { return field_of(state, MODEL.size); }
 static int64_t *status_of(State *state) { return field_of(state, MODEL.status); }
@@ -98,7 +98,8 @@ static void say(Instance *instance, Outcome outcome, const char *format, ...) {
     va_end(arguments);
 }
 
-/* Note a warning for the status output. It is logged unless its bit in `warned` says that it was before. */
+/* Note a warning for the status output. It is logged unless its bit in `warned` says that it was before.
+ * A roll-back keeps those bits, or a host that tries each step several times would fill its log. */
 static void warn(Instance *instance, int64_t code, int64_t *warned, const char *format, ...) {
     int64_t bit = (int64_t)1 << (code < 62 ? code : 62);
     if (code > instance->notice) instance->notice = code;
@@ -159,6 +160,7 @@ static void reset(Instance *instance) {
     make_blank(instance->state);
     for (size_t i = 0; starts[i].reference; i++)
         write_number(instance->state, variable_at(starts[i].reference), starts[i].value);
+    memset(instance->warned, 0, warned_size());
     instance->stale = true;
     instance->stop_time = INFINITY;
 }
@@ -166,6 +168,7 @@ static void reset(Instance *instance) {
 static void destroy(Instance *instance) {
     if (!instance) return;
     free(instance->state);
+    free(instance->warned);
     free(instance->name);
     free(instance);
 }
@@ -186,8 +189,9 @@ static Instance *create(Instance host, const char *name, const char *guid) {
         *instance = host;
         instance->name = malloc(strlen(name) + 1);
         instance->state = malloc(state_size());
+        instance->warned = malloc(warned_size());
     }
-    if (!instance || !instance->name || !instance->state) {
+    if (!instance || !instance->name || !instance->state || !instance->warned) {
         destroy(instance);
         fail(&host, BAD_VALUE, "out of memory");
         return NULL;

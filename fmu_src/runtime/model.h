@@ -26,6 +26,9 @@ typedef struct {
     bool zero_is_unset;       /* 0 K means that the host has no value yet */
     const int64_t *choices;
     size_t choice_count;
+    size_t only_if;       /* the reference of a choice that may leave this input unused, or 0 */
+    const int64_t *users; /* the values of that choice that use it */
+    size_t user_count;
     size_t below, up_to; /* references of parameters that limit this one, or 0 */
     const char *unit;    /* with a space in front */
     const char *limits;  /* words that follow "must be" */

@@ -7,30 +7,29 @@
 #define STATE_MARK "solarfmu-state "
 enum { FORMAT_VERSION = 2, DIGITS = 16, NUMBER_SIZE = DIGITS + 2 }; /* a line ends with =, the digits and a line feed */
 
-/* An entry's name, in three pieces such as "", "T_cell" and "[3]". */
+/* An entry's name, in pieces such as "", "counts", "[3]" and ":int". */
 typedef struct {
-    const char *prefix, *stem, *index;
+    const char *prefix, *stem, *index, *mark;
 } Name;
 
 typedef void Visit(void *context, Name name, SolarfmuKind kind, void *place);
 
-static void each_entry(State *state, Visit *visit, void *context) {
-    visit(context, (Name){"$", "phase", ""}, SOLARFMU_INTEGER, &state->phase);
-    visit(context, (Name){"$", "warned", ""}, SOLARFMU_INTEGER, &state->warned);
-    visit(context, (Name){"$", "steps", ""}, SOLARFMU_INTEGER, &state->steps);
-    visit(context, (Name){"$", "time_reached", ""}, SOLARFMU_REAL, &state->time_reached);
-    for (size_t i = 0; i < MODEL.input_count; i++) {
-        const char *input = variable_at(MODEL.inputs[i])->name;
-        visit(context, (Name){"$last.", input, ""}, SOLARFMU_REAL, &notes_of(state)[i].last);
-        visit(context, (Name){"$warned.", input, ""}, SOLARFMU_INTEGER, &notes_of(state)[i].warned);
-    }
+static void each_entry(State *state, int version, Visit *visit, void *context) {
+    int64_t retired = 0;
+    visit(context, (Name){"$", "phase", "", ""}, SOLARFMU_INTEGER, &state->phase);
+    if (version == 1) visit(context, (Name){"$", "warned", "", ""}, SOLARFMU_INTEGER, &retired);
+    visit(context, (Name){"$", "steps", "", ""}, SOLARFMU_INTEGER, &state->steps);
+    visit(context, (Name){"$", "time_reached", "", ""}, SOLARFMU_REAL, &state->time_reached);
+    for (size_t i = 0; i < MODEL.input_count; i++)
+        visit(context, (Name){"$last.", variable_at(MODEL.inputs[i])->name, "", ""}, SOLARFMU_REAL, &notes_of(state)[i].last);
     for (const SolarfmuField *field = MODEL.fields; field < MODEL.fields + MODEL.field_count; field++) {
         size_t stride = field->kind == SOLARFMU_BOOLEAN ? sizeof(bool) : sizeof(double);
-        if (!field->length) visit(context, (Name){"", field->name, ""}, field->kind, field_of(state, field->offset));
+        const char *mark = version > 1 && field->kind != SOLARFMU_REAL ? ":int" : "";
+        if (!field->length) visit(context, (Name){"", field->name, "", mark}, field->kind, field_of(state, field->offset));
         for (size_t i = 0; i < field->length; i++) {
             char index[24];
             snprintf(index, sizeof index, "[%lu]", (unsigned long)i);
-            visit(context, (Name){"", field->name, index}, field->kind, field_of(state, field->offset + i * stride));
+            visit(context, (Name){"", field->name, index, mark}, field->kind, field_of(state, field->offset + i * stride));
         }
     }
 }
@@ -64,7 +63,7 @@ static void put_entry(void *writer, Name name, SolarfmuKind kind, void *place) {
     if (kind != SOLARFMU_BOOLEAN) memcpy(&bits, place, sizeof bits);
     for (int i = 1; i <= DIGITS; i++) number[i] = HEX[bits >> 4 * (DIGITS - i) & 15];
     number[DIGITS + 1] = '\n';
-    put(writer, name.prefix), put(writer, name.stem), put(writer, name.index), put(writer, number);
+    put(writer, name.prefix), put(writer, name.stem), put(writer, name.index), put(writer, name.mark), put(writer, number);
 }
 
 /* Returns the size, which is the same for every state. With no `text` it only measures. */
@@ -72,9 +71,9 @@ static size_t serialize(State *state, char *text) {
     Writer writer = {text, 0};
     const char version[] = {'0' + FORMAT_VERSION, ' ', '\0'};
     put(&writer, STATE_MARK), put(&writer, version), put(&writer, MODEL.name), put(&writer, "\n");
-    each_entry(state, put_entry, &writer);
+    each_entry(state, FORMAT_VERSION, put_entry, &writer);
     uint64_t crc = text ? checksum(text, writer.size) : 0;
-    put_entry(&writer, (Name){"", "crc32", ""}, SOLARFMU_INTEGER, &crc);
+    put_entry(&writer, (Name){"", "crc32", "", ""}, SOLARFMU_INTEGER, &crc);
     return writer.size;
 }
 
@@ -90,6 +89,7 @@ typedef struct {
 typedef struct {
     Line *lines;
     size_t count, next;
+    int version;
 } Reader;
 
 /* Whether the text begins with `word`. If so, it moves past it. */
@@ -102,7 +102,8 @@ static bool skip(const char **text, const char *end, const char *word) {
 
 static bool is_named(const Line *line, Name name) {
     const char *at = line->name, *end = at + line->length;
-    return skip(&at, end, name.prefix) && skip(&at, end, name.stem) && skip(&at, end, name.index) && at == end;
+    bool begins = skip(&at, end, name.prefix) && skip(&at, end, name.stem) && skip(&at, end, name.index);
+    return begins && skip(&at, end, name.mark) && at == end;
 }
 
 static bool read_line(const char **text, const char *end, Line *line) {
@@ -122,13 +123,13 @@ static bool read_line(const char **text, const char *end, Line *line) {
 static bool read_lines(Reader *reader, const char *text, size_t size) {
     const char *at = text, *end = text + size;
     if (!skip(&at, end, STATE_MARK) || at == end || *at < '1' || *at > '0' + FORMAT_VERSION) return false;
-    at++;
+    reader->version = *at++ - '0';
     if (!(skip(&at, end, " ") && skip(&at, end, MODEL.name) && skip(&at, end, "\n"))) return false;
     do {
         if (!read_line(&at, end, &reader->lines[reader->count++])) return false;
     } while (at < end);
     const Line *last = &reader->lines[--reader->count];
-    return is_named(last, (Name){"", "crc32", ""}) && last->bits == checksum(text, (size_t)(last->name - text));
+    return is_named(last, (Name){"", "crc32", "", ""}) && last->bits == checksum(text, (size_t)(last->name - text));
 }
 
 /* Entries mostly come in the order of the lines, so each search begins where the last one ended. */
@@ -154,17 +155,17 @@ static void report_left_out(Instance *instance, const Reader *reader) {
     for (const Line *line = reader->lines; line < reader->lines + reader->count; line++)
         if (!line->taken && !count++) first = line;
     if (first)
-        say(instance, WARNING, "the saved state has %.*s, which this FMU lacks; %lu of its values are left out",
-            (int)first->length, first->name, count);
+        say(instance, WARNING, "this FMU has no place for %lu of the saved state's values, and leaves them out; the first is %.*s",
+            count, (int)first->length, first->name);
 }
 
 static Outcome deserialize(Instance *instance, State *state, const char *text, size_t size) {
-    Reader reader = {malloc((size / NUMBER_SIZE + 1) * sizeof(Line)), 0, 0};
+    Reader reader = {malloc((size / NUMBER_SIZE + 1) * sizeof(Line)), 0, 0, 0};
     if (!reader.lines) return fail(instance, BAD_VALUE, "out of memory");
     make_blank(state);
     state->phase = 0;
     state->time_reached = NAN;
-    if (read_lines(&reader, text, size)) each_entry(state, take_entry, &reader);
+    if (read_lines(&reader, text, size)) each_entry(state, reader.version, take_entry, &reader);
     bool whole = state->phase >= INSTANTIATED && state->phase <= FAILED && !(state->phase & (state->phase - 1));
     if (whole) report_left_out(instance, &reader);
     free(reader.lines);

@@ -32,7 +32,7 @@ static Outcome call_model(Instance *instance, double dt) {
         if (variable->kind == SOLARFMU_INTEGER && fabs(value) > INT32_MAX)
             return fail(instance, ARITHMETIC, "the output %s does not fit an FMI integer", variable->name);
     }
-    if (code > 0) warn(instance, code, &state->warned, "%s", message_of(code));
+    if (code > 0) warn(instance, code, instance->warned, "%s", message_of(code));
     if (instance->notice) *status = instance->notice;
     return OK;
 }

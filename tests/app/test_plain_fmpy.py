@@ -43,6 +43,7 @@ def test_the_readme_shows_it_and_it_imports_nothing_of_ours():
 
 def test_its_years_are_within_3_percent_of_our_masters(example, tmp_path):
     names, totals = example
+    assert "It prints {} and {} kWh".format(*totals.values()) in (ROOT / "README.md").read_text("utf-8")
     glycol, oil = 'fluid = "propylene-glycol"\n', 'fluid = "syltherm-800"\n'
     for kind, weather, flow, collector, tank in [
         (

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import solarfmu
-from solarfmu.components import Coupling, Exchanger, Fluid, MixedTank, Status
+from solarfmu.components import Coupling, Exchanger, Fluid, MixedTank, RatedCollector, Status
 from tests import sampling
 from tests.scenarios.helpers import SUMMER_WEEK, edited
 from tests.support import Fmu, one_step
@@ -120,6 +120,31 @@ def test_any_design_takes_exactly_the_heat_that_it_is_given_whatever_its_inlet(b
 def test_heat_that_the_flow_cannot_carry_is_still_taken_with_a_warning(backend):
     out = one_step(MixedTank, backend, Q_in=3000.0, m_dot=1e-6, exchanger=Exchanger.EFFECTIVENESS, **BY_HEAT)
     assert (out["Q_u"], out["T_out"], out["status"]) == (pytest.approx(3000), 1073.15, Status.FLOW_TOO_SMALL)
+    assert one_step(MixedTank, backend, Q_in=3000.0, exchanger=2, **BY_HEAT)["status"] == Status.FLOW_TOO_SMALL
+
+
+@pytest.mark.parametrize("late", [False, True])
+@pytest.mark.parametrize("UA", [15.0, 60.0, 150.0])
+def test_a_loop_through_a_weak_exchanger_settles_at_the_closed_form_with_a_warning(UA, late, backend):
+    """The collector loses 180 W/K, which is more than the exchanger passes. F'_R is Kaplanis's (1.12)."""
+    rating = {"rating": 2, "FR_tau_alpha": 0.7, "FR_UL": 6.0, "area": 30.0, "test_flow": 0.02, "test_c_p": 4000.0}
+    store = {"exchanger": Exchanger.NTU, "exchanger_UA": UA, "volume": 1e6}
+    with (
+        Fmu(RatedCollector, backend, I_T=800.0, m_dot=0.6, fluid=Fluid.CONSTANT, c_p=4000.0, **rating) as collector,
+        Fmu(MixedTank, backend, m_dot=0.6, **BY_HEAT | TEXTBOOK | store) as tank,
+    ):
+        for _ in range(400):
+            before = collector["Q_u"]
+            Q_u = collector.step(1, T_in=tank["T_out"])["Q_u"]
+            out = tank.step(1, Q_in=before if late else Q_u)
+    effectiveness = 1 - math.exp(-UA / 2400)
+    assert out["Q_u"] == pytest.approx(30 * 0.7 * 800 / (1 + 180 / 2400 * (1 / effectiveness - 1)), rel=1e-3)
+    assert out["status"] == Status.RETURN_DAMPED
+
+
+def test_heat_for_a_tank_that_is_coupled_by_temperature_is_not_ignored_in_silence(backend):
+    out = one_step(MixedTank, backend, Q_in=3000.0, m_dot=0.05)
+    assert (out["Q_u"], out["status"]) == (0, Status.HEAT_IGNORED)
 
 
 def test_taking_more_heat_than_the_tank_holds_fails_by_name(backend):
@@ -137,3 +162,12 @@ def test_a_scenario_couples_by_heat_and_says_what_it_then_needs_and_ignores(tmp_
     assert "tank.Q_in has no effect: it is used only if coupling is heat" in both["warnings"]
     assert by_heat["solar_kWh"] == pytest.approx(both["solar_kWh"], rel=0.01)
     assert (by_heat["unconverged_steps"], by_heat["balance_error_kWh"]) == (0, pytest.approx(0, abs=1e-6))
+
+
+@pytest.mark.parametrize(("source", "missed"), [("collector", "pipe"), ("pipe", "collector")])
+def test_a_scenario_warns_of_a_component_whose_heat_bypasses_the_tank(source, missed, tmp_path):
+    wires = f'tank.Q_in = "{source}.Q_u"\npipe = {{ T_in = "collector.T_out", m_dot = "collector.m_dot_out" }}'
+    pipe = '[components.pipe]\ntype = "Pipe"\nfluid = "constant"'
+    path = edited(tmp_path, "pyrgos", ('tank.T_in = "collector.T_out"', wires), add=pipe)
+    warnings = solarfmu.run(path, settings={"tank.coupling": "heat"}).summary["warnings"]
+    assert any(text.startswith(f"tank takes the heat of {source} alone, so what {missed} ") for text in warnings)

@@ -75,9 +75,9 @@ def test_a_real_mistake_fails_by_name_in_a_step_and_at_the_end_of_initialization
 
 
 def test_a_bad_value_that_is_replaced_before_it_is_used_does_no_harm(backend):
-    with Fmu(FlatPlateCollector, backend) as fmu:
+    with Fmu(FlatPlateCollector, backend) as fmu, Fmu(FlatPlateCollector, backend) as tidy:
         fmu.set(T_in=math.nan, m_dot=-5.0)
-        assert fmu.step(3600, **SUNNY) == pytest.approx(one_step(FlatPlateCollector, backend, **SUNNY), rel=1e-4, abs=3)
+        assert fmu.step(3600, **SUNNY) == tidy.step(3600, **SUNNY)
         assert fmu.messages == []
 
 
@@ -141,6 +141,20 @@ def test_a_models_warning_is_logged_even_while_a_higher_code_is_shown(backend):
     with Fmu(FlatPlateCollector, backend) as fmu:
         assert fmu.step(60, I_T=-2.0, T_a=250.0)["status"] == Status.INPUT_AT_LIMIT
         assert "freezing" in fmu.messages[1]
+
+
+def test_a_host_that_tries_a_step_many_times_is_warned_once(backend):
+    with Fmu(FlatPlateCollector, backend) as fmu:
+        saved = fmu.save()
+        for _ in range(3):
+            fmu.restore(saved)
+            assert fmu.step(60, I_T=1000.0, m_dot=-1e-4)["status"] == Status.INPUT_AT_LIMIT
+        assert len(fmu.messages) == 2  # of the flow, and of boiling
+
+
+def test_an_input_that_a_choice_leaves_unused_is_not_checked(backend):
+    with Fmu(MixedTank, backend, coupling=2, T_in=0.0) as fmu:
+        assert {fmu.step(60)["status"] for _ in range(12)} == {Status.OK}
 
 
 def test_a_fixed_parameter_may_be_given_its_own_value_again(backend):

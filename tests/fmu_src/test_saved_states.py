@@ -10,6 +10,7 @@ from solarfmu.components import COMPONENTS, MixedTank, Pipe, Status
 from solarfmu.fmu_src.user_files import load_source
 from tests.support import Fmu
 
+LEFT_OUT = "this FMU has no place for {} of the saved state's values, and leaves them out; the first is {}"
 WARM = {"length": 30.0, "m_dot": 0.01, "T_in": 350.0}
 
 
@@ -54,7 +55,7 @@ def test_a_retired_field_is_left_out_with_a_warning(later_pipe, backend):
     with Fmu(later_pipe, backend, **WARM) as later, Fmu(Pipe, backend) as earlier:
         later.step(600)
         earlier.load(later.serialized(), later.time)
-        assert earlier.messages == ["the saved state has fittings, which this FMU lacks; 4 of its values are left out"]
+        assert earlier.messages == [LEFT_OUT.format(4, "fittings")]
         assert earlier.step(600) == later.step(600)
 
 
@@ -62,10 +63,30 @@ def test_a_state_without_a_field_does_not_take_the_value_that_the_fmu_was_built_
     """An FMU that was built to couple by heat goes on by temperature from a state that knows no other way."""
     [path] = solarfmu.build("MixedTank", backend=backend, settings={"coupling": "heat"}, out=tmp_path)
     with Fmu(MixedTank, backend) as plain, Fmu(path) as by_heat:
-        lines = [line for line in plain.serialized().splitlines()[:-1] if not line.startswith(b"coupling=")]
+        lines = [line for line in plain.serialized().splitlines()[:-1] if not line.startswith(b"coupling:int=")]
         assert by_heat["coupling"] == 2
         by_heat.load(sealed(lines), 0.0)
         assert by_heat["coupling"] == 1
+
+
+def test_the_bits_of_a_field_are_not_taken_for_another_type(backend):
+    source = """
+from dataclasses import dataclass
+from solarfmu.components import Component, output
+@dataclass
+class Counter(Component):
+    y: float = output("", "")
+    count: {0} = {0}(5)
+    def step(self, dt: float) -> None:
+        self.count += 1
+        self.y = float(self.count)
+"""
+    whole, real = (load_source(source.format(kind), f"{kind}_counter.py")[0] for kind in ("int", "float"))
+    for writer, reader, name in ((whole, real, "count:int"), (real, whole, "count")):
+        with Fmu(writer, backend) as first, Fmu(reader, backend) as second:
+            first.step(1)
+            second.load(first.serialized(), first.time)
+            assert (second.step(1)["y"], second.messages) == (6, [LEFT_OUT.format(1, name)])
 
 
 def test_the_order_of_the_lines_does_not_matter(backend):

@@ -36,23 +36,8 @@ def run_in(host, path, *, dt, steps, outputs, inputs=None, **options):
 
 
 def _in_fmpy(path, dt, steps, start=0.0):
-    """`simulate_ssp` gives wired variables only, so each FMU's outputs are read as it steps."""
-    rows = {}
-
-    def do_step(component, time, step_size, original=sys.modules[simulate_ssp.__module__].do_step):
-        original(component, time, step_size)
-        outputs = [variable for variable in component.variables.values() if variable.causality == "output"]
-        values = component.fmu.getReal([variable.valueReference for variable in outputs])
-        rows.setdefault(time, {}).update(
-            {f"{component.name}.{v.name}": x for v, x in zip(outputs, values, strict=True)}
-        )
-
-    def slave(**arguments):
-        return strict(fmi2.FMU2Slave(**arguments))
-
-    with patch.multiple(simulate_ssp.__module__, do_step=do_step, FMU2Slave=slave):
-        simulate_ssp(str(path), start_time=start, stop_time=start + (steps - 0.5) * dt, step_size=dt)
-    return pd.DataFrame(rows.values())
+    with patch(f"{simulate_ssp.__module__}.FMU2Slave", lambda **arguments: strict(fmi2.FMU2Slave(**arguments))):
+        return pd.DataFrame(simulate_ssp(str(path), start, start + (steps - 0.5) * dt, dt))
 
 
 def like_omsimulator(package, folder, start, stop, dt):

@@ -112,7 +112,7 @@ def test_an_enumeration_is_taken_by_name_or_by_number(given, number, boiler, tmp
 
 @pytest.mark.parametrize("given", ["Steady", 3, True])
 def test_an_unknown_item_is_refused_with_the_choices(given, boiler, tmp_path):
-    with pytest.raises(solarfmu.InputError, match=r"other\.mode = .*: must be one of Off, SteadyState, FixedInitial"):
+    with pytest.raises(solarfmu.InputError, match=r"other\.mode = .*: must be one of 1 \(Off\), 2 \(SteadyState\), 5"):
         solarfmu.run(with_pyrgos(tmp_path, boiler), settings={"other.mode": given})
 
 
@@ -156,7 +156,7 @@ def test_describe_shows_an_fmu_file_with_its_units_and_choices(boiler, capsys):
     text = capsys.readouterr().out
     assert "FMI 2.0 FMU for co-simulation. It was made by Another tool" in text and "A scenario can run it" in text
     assert re.search(r"p +2 bar +0 to 1000000 bar +Pressure of the drum", text)
-    assert re.search(r"mode +Off +Off, SteadyState, FixedInitial", text)
+    assert re.search(r"mode +Off +1 \(Off\), 2 \(SteadyState\), 5 \(FixedInitial\)", text)
 
 
 def test_describe_shows_what_a_scenario_cannot_run_and_says_why(native, tmp_path):

@@ -12,7 +12,7 @@ from lxml import etree
 import solarfmu
 from solarfmu.components import Status
 from tests.hosts.running import like_omsimulator, part_of, run_in, structure, timing
-from tests.scenarios.foreign_fmus import disguised
+from tests.scenarios.foreign_fmus import changed, disguised, published
 from tests.scenarios.helpers import SUMMER_WEEK, edited
 from tests.support import ROOT, Fmu
 
@@ -180,3 +180,38 @@ def test_values_that_can_only_be_bound_are_bound_with_a_warning(native, tmp_path
     with pytest.warns(UserWarning, match="other: the package can only bind gas"):
         package = solarfmu.export(path, tmp_path / "x.ssp")
     assert structure(package).find(".//{*}Parameter[@name='gas']/{*}Integer").get("value") == "8"
+
+
+def test_a_truth_value_in_a_loop_is_kept_out_of_omsimulators_initial_equations(native, tmp_path):
+    """It solves loops of initial dependencies for real numbers only, and crashes on any other."""
+    body = """
+    T: float = input_(0.0, "K", "")
+    on: bool = output("", "")
+    def step(self, dt: float) -> None:
+        self.on = self.T > 320.0
+    """
+    disguised(tmp_path / "stat.fmu", body)
+    wires = 'stat.T = "tank.T_tank"\ntank.Q_load = "stat.on"\n[components.stat]\ntype = "stat.fmu"'
+    with pytest.warns(UserWarning, match="unconverted"):
+        package = solarfmu.export(edited(tmp_path, "pyrgos", add=wires), tmp_path / "x.ssp")
+    converter = fmpy.read_model_description(part_of(package, "converter", tmp_path))
+    assert [unknown.dependencies for unknown in converter.initialUnknowns] == [[], []]
+    demand = run_in("fmpy", package, start=timing(package)[0], dt=60, steps=660, outputs=["tank.Q_demand"])
+    assert demand["tank.Q_demand"].iloc[[5, -1]].tolist() == [0, 1]
+
+
+def test_a_component_is_renamed_where_omsimulator_would_lose_its_binding(native, tmp_path):
+    path = edited(tmp_path, "pyrgos", add=f"[components.add]\ntype = '{published('add')}'\nadd.k1 = 2")
+    with pytest.warns(UserWarning) as caught:
+        solarfmu.export(path, tmp_path / "x.ssp")
+    assert "add is called add_fmu in the package" in [str(warning.message) for warning in caught]
+
+
+def test_a_foreign_fmus_fixed_step_is_the_packages(native, tmp_path):
+    def fixed(root, _):
+        root.find("CoSimulation").set("canHandleVariableCommunicationStepSize", "false")
+
+    changed(disguised(tmp_path / "x.fmu", "def step(self, dt: float) -> None:\n    pass"), tmp_path / "x.fmu", fixed)
+    with pytest.warns(UserWarning, match="x declares a fixed step of 60 s"):
+        package = solarfmu.export(edited(tmp_path, "pyrgos", add='[components.x]\ntype = "x.fmu"'), tmp_path / "x.ssp")
+    assert timing(package)[2] == 60
