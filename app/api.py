@@ -12,8 +12,9 @@ from .components.declaration import Component, variables
 from .fmu_src.archive import write_whole
 from .fmu_src.builder import BACKENDS, fmu_bytes
 from .fmu_src.compilers import SUFFIXES
+from .fmu_src.continuous import has_rates
 from .fmu_src.errors import BuildError, InputError, suggest
-from .fmu_src.model import Model
+from .fmu_src.model import CO_SIMULATION, KINDS, MODEL_EXCHANGE, Model
 from .reporting import report_html
 from .scenarios import weather_source
 from .scenarios.master import Progress, simulate
@@ -94,35 +95,43 @@ def build(
     preset: str | None = None,
     settings: Settings = None,
     out: str | Path = "dist",
+    kind: str = CO_SIMULATION,
 ) -> list[Path]:
     """Write `out/BACKEND/COMPONENT.fmu` for components given by name, file or class; by default for all ours.
 
     Without `backend`, each one is built that can be, with a warning for the other. `preset` and `settings`
-    become the start values.
+    become the start values. With `kind="model-exchange"`, a component with fluid ports also gets a Modelica model
+    beside its FMU. The paths that are returned are those of the FMUs.
     """
     if backend not in (None, *BACKENDS):
         raise InputError(f"backend = {backend}: must be {' or '.join(BACKENDS)}")
-    if fmi not in (1, 2):
-        raise InputError(f"fmi = {fmi}: must be 2 or 1")
-    if platforms or fmi == 1:
+    if fmi not in (1, 2, 3):
+        raise InputError(f"fmi = {fmi}: must be 2, 3 or 1")
+    if kind not in KINDS:
+        raise InputError(f"kind = {kind}: must be {' or '.join(KINDS)}")
+    if kind == MODEL_EXCHANGE and fmi == 1:
+        raise InputError("Model Exchange FMUs are built for FMI 2.0 and 3.0; choose one of those")
+    if platforms or fmi != 2 or kind == MODEL_EXCHANGE:
         if backend == "python":
-            raise InputError("only native FMUs are built for a named platform or for FMI 1.0; use that back end")
+            only = "only native FMUs are built for a named platform, for FMI 1.0 or 3.0, or for Model Exchange"
+            raise InputError(f"{only}; use that back end")
         backend = "native"
     if not components and (preset or settings):
         raise InputError("a preset or a value is for one kind of component; name it, as in `build MixedTank`")
-    models = [_model(c, preset, settings) for item in components or COMPONENTS for c in _classes(item)]
+    chosen = components or [c for c in COMPONENTS.values() if kind == CO_SIMULATION or has_rates(c)]
+    models = [_model(c, preset, settings, kind) for item in chosen for c in _classes(item)]
     make_folder(Path(out))
     paths = []
-    for kind in [backend] if backend else BACKENDS:
+    for way in [backend] if backend else BACKENDS:
         for model in models:
             try:
-                data = fmu_bytes(model, kind, _platforms(platforms), fmi)
+                data = fmu_bytes(model, way, _platforms(platforms), fmi)
             except BuildError as error:
-                if backend or kind == "python":
+                if backend or way == "python":
                     raise
                 warnings.warn(f"no native FMU, since {error}", stacklevel=2)
             else:
-                paths.append(write_whole(Path(out, kind, f"{model.name}.fmu"), data))
+                paths.append(write_whole(Path(out, way, f"{model.name}.fmu"), data))
     return paths
 
 
@@ -166,13 +175,13 @@ def _classes(item: str | Path | type[Component]) -> list[type[Component]]:
     return component_types(section, "component", str(item))
 
 
-def _model(component: type[Component], preset: str | None, settings: Settings) -> Model:
+def _model(component: type[Component], preset: str | None, settings: Settings, kind: str) -> Model:
     section = Section(component.__name__, "", {**(settings or {}), **({"preset": preset} if preset else {})})
     member = with_values(Member(section, variables(component), component), [])
     member.scale(member.aperture())
     for text in unused(section, member.variables, member.values):
         warnings.warn(text, stacklevel=3)
-    return Model(component, member.values)
+    return Model(component, member.values, kind)
 
 
 def _platforms(names: Sequence[str]) -> list[str]:

@@ -39,7 +39,9 @@ def _run(sub: argparse.ArgumentParser) -> None:
 def _build(sub: argparse.ArgumentParser) -> None:
     sub.add_argument("components", metavar="COMPONENT | FILE.py", nargs="*", help="default: all built-in components")
     sub.add_argument("--backend", choices=["python", "native"], help="default: each that can be built")
-    sub.add_argument("--fmi", type=int, choices=[2, 1], default=2, help="FMI version; 1 is for EnergyPlus")
+    sub.add_argument("--fmi", type=int, choices=[2, 3, 1], default=2, help="FMI version; 1 is for EnergyPlus")
+    kinds = ["co-simulation", "model-exchange"]
+    sub.add_argument("--kind", choices=kinds, default=kinds[0], help="model-exchange is for Modelica tools and CasADi")
     sub.add_argument("--preset", metavar="NAME", help="start from this preset's values, or a preset file's")
     _add_pairs(sub, "--set", "PARAM=VALUE", "a start value, such as tilt=30")
     sub.add_argument("--out", metavar="DIR", default="dist", help="write DIR/BACKEND/COMPONENT.fmu (default: dist)")

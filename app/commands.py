@@ -42,6 +42,7 @@ def build(options: argparse.Namespace) -> None:
         backend=options.backend,
         platforms=options.platform,
         fmi=options.fmi,
+        kind=options.kind,
         preset=options.preset,
         settings=dict(options.set),
         out=options.out,

@@ -2,7 +2,8 @@
 
 from .annulus import Annulus
 from .controller import DifferentialController
-from .declaration import Component, Mount, array, celsius, input_, output, parameter, part
+from .declaration import Component, Mount, array, celsius, input_, output, parameter, part, scratch
+from .dynamics import indicator, state, states
 from .exchanger import Exchanger
 from .flat_plate import FlatPlateCollector, TopLoss
 from .fluids import Fluid
@@ -58,8 +59,12 @@ __all__ = [
     "Wind",
     "array",
     "celsius",
+    "indicator",
     "input_",
     "output",
     "parameter",
     "part",
+    "scratch",
+    "state",
+    "states",
 ]

@@ -9,6 +9,7 @@ from inspect import cleandoc
 from math import inf
 from typing import Any, ClassVar, TypeVar, cast, get_type_hints
 
+from .dynamics import Dependencies
 from .status import Status
 from .variable import ZERO_CELSIUS, Causality, Tally, Value, Variable
 
@@ -116,6 +117,19 @@ class Component:
     def step(self, dt: float) -> None:
         """Advance by `dt` seconds with the inputs held."""
         raise NotImplementedError
+
+    def rates(self) -> None:
+        """For Model Exchange: set each state's rate, the indicators and the outputs of this instant.
+
+        They follow from the states, the inputs and what `switch` has set, and from nothing that an earlier call left.
+        """
+        raise NotImplementedError
+
+    def switch(self) -> None:
+        """For Model Exchange: at an event, after `rates`, flip what the indicators call for. States may jump too."""
+
+    def narrow_dependencies(self, follows: Dependencies) -> None:
+        """For Model Exchange: take out of `follows` what cannot act. This runs at build time, after `initialize`."""
 
     def report(self, code: Status) -> None:
         """Put `code` on the status output, unless a graver one is there."""

@@ -10,7 +10,8 @@ from .cell import Line
 from .convection import LAMINAR_NUSSELT, pressure_gradient, riser_nusselt
 from .cover_optics import diffuse_reflectance, passage, tau_alpha
 from .declaration import output, parameter, scratch
-from .panel_array import PanelArray, ground_angle, sky_angle
+from .dynamics import Dependencies
+from .panel_array import SUN, PanelArray, ground_angle, sky_angle
 from .port import T_ROOM
 from .status import Status
 from .top_loss import MAX_COVERS, Glazing, Sky, Wind, klein, swinbank, wind_coefficient
@@ -135,6 +136,16 @@ class FlatPlateCollector(PanelArray):
         capacity_rate = self.m_dot_out * self.loop.mean_c_p(self.T_in, self.T_out)
         self.F_flow = flow_factor(self.U_L, self.F_prime, self.size(), capacity_rate)
         self.F_R = self.F_prime * self.F_flow
+
+    def forget(self) -> None:
+        super().forget()
+        self.T_plate = self.T_in
+        for i in range(MAX_COVERS):
+            self.glazing.T_lower[i] = self.glazing.T_upper[i] = self.T_a
+
+    def narrow_dependencies(self, follows: Dependencies) -> None:
+        super().narrow_dependencies(follows)
+        follows.update(tau_alpha=set(SUN), U_b=set(), U_e=set())
 
     def optical_depth(self) -> float:
         return self.extinction * self.cover_thickness

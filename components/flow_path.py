@@ -5,6 +5,7 @@ from typing import ClassVar
 
 from .cell import Cell, Line, solve_cell
 from .declaration import array, input_, output, parameter, scratch
+from .dynamics import Dependencies, states
 from .numerics import aitken, clamp
 from .port import T_HIGHEST, T_LOWEST, T_ROOM, Port
 from .status import Status
@@ -17,6 +18,9 @@ TYPICAL_LOSS = 5.0  # W/K per m2 or m, to judge whether a flow is low
 LOW_FLOW_NTU = 0.25
 LARGEST_SHIFT = 50.0  # K by which a first guess is moved
 PIECES = 6  # into which low flow may cut a cell
+EXACT = 1e-11  # K that iteration leaves in Model Exchange, whose hosts take difference quotients
+EXACT_ITERATIONS = 60  # after which round-off is taken to be in the way, and a thousand times that must do
+TRACING_RESPONSE = 1.0  # s in which heat tracing would lift a cell to its floor, in Model Exchange
 
 
 @dataclass
@@ -53,7 +57,7 @@ class FlowPath(Port):
     cell_size: float = 1.0  # m2 or m
     capacity: float = 0.0  # J/K per m2 or m
     T_floor: float = 0.0  # heating keeps the cells at or above this
-    T_cell: list[float] = array(MAX_CELLS, T_ROOM)
+    T_cell: list[float] = states(MAX_CELLS, T_ROOM, "K", "Outlet of a cell", rate="T_rate", count="state_count")
     T_trial: list[float] = array(MAX_CELLS, T_ROOM)  # what `march` makes of T_cell, until `finish`
     T_fluid: float = T_ROOM  # of the cell solved last, and the first guess for the next
     T_upstream: float = T_ROOM  # where the fluid enters that cell
@@ -64,6 +68,32 @@ class FlowPath(Port):
     slack: float = scratch(0.0)  # K of error that a rough trial may leave
     T_downstream: float = scratch(T_ROOM)  # where the fluid leaves the cell solved last
     piece: int = scratch(0)  # which stretch of the path `balance` is at, with PIECES to a cell
+    exact: bool = scratch(False)  # `rates` is at work
+    T_rate: list[float] = scratch([0.0] * MAX_CELLS)
+
+    def state_count(self) -> int:
+        return self.units * self.cells if self.capacity > 0.0 else 0
+
+    def rates(self) -> None:
+        """A step of no length gives the outputs of this instant, and the heat that each cell stores.
+
+        Nothing is a step late here, so the outlet shows stagnation, and is continuous through zero flow.
+        """
+        self.exact = True
+        self.forget()
+        self.take_instant()
+        self.exact = False
+        self.T_out = self.T_sensor
+
+    def take_instant(self) -> None:
+        self.step(0.0)
+
+    def forget(self) -> None:
+        """Start the iteration from the inputs, so that its result does not depend on earlier calls."""
+        self.T_fluid = self.T_upstream = self.T_in
+
+    def narrow_dependencies(self, follows: Dependencies) -> None:
+        follows["Q_stored"] = follows["Q_stored"] if self.state_count() else set()
 
     def guess(self, T_up: float, flow: float) -> float:
         """Set the temperatures from which a steady `piece` starts, and return its likely outlet temperature.
@@ -182,6 +212,8 @@ class FlowPath(Port):
             for i in range(first_cell, first_cell + self.cells):
                 cell = self.balance(1.0, T, flow, self.T_trial[i], share * dt, share)
                 self.T_trial[i] = cell.T_end
+                if self.exact:
+                    self.T_rate[i] = cell.stored / (self.cell_size * self.capacity)
                 T = cell.T_out
             enthalpy += share * self.loop.enthalpy(T)
             length *= 2.0
@@ -193,8 +225,8 @@ class FlowPath(Port):
         T_first = self.guess(T_up, flow) if self.capacity == 0.0 and flow > 0.0 else T_old
         self.enter(T_up)
         cell = Cell(T_first, T_old, T_old, 0.0, 0.0)
-        tolerance = max(self.tolerance, self.slack)
-        surface_tolerance = max(tolerance, self.surface_tolerance)
+        tolerance = max(EXACT if self.exact else self.tolerance, self.slack)
+        surface_tolerance = tolerance if self.exact else max(tolerance, self.surface_tolerance)
         if flow == 0.0 and self.capacity == 0.0:  # the fluid then carries no heat, and is one more surface
             tolerance = max(tolerance, 0.1 * surface_tolerance)
         relaxation = 1.0
@@ -226,7 +258,12 @@ class FlowPath(Port):
             if not (error > tolerance or misfit > surface_tolerance):
                 break
             last_change = change
+            if count == EXACT_ITERATIONS and self.exact:
+                tolerance = surface_tolerance = max(tolerance, 1000.0 * EXACT)
 
+        if self.exact and dt == 0.0 and self.T_floor > 0.0:
+            lacking = max(0.0, size * self.capacity * (self.T_floor - T_old) / TRACING_RESPONSE - cell.stored)
+            cell = Cell(cell.T_out, cell.T_end, cell.T_fluid, cell.stored + lacking, cell.heating + lacking)
         self.T_downstream = cell.T_out
         self.iterations = max(self.iterations, count)
         self.T_lowest = min(self.T_lowest, cell.T_end)

@@ -5,10 +5,13 @@ from math import degrees, pi, radians
 from typing import ClassVar, NamedTuple
 
 from .declaration import Mount, output, parameter
+from .dynamics import Dependencies, along_the_flow
 from .flow_path import FlowPath
 from .port import irradiance
 from .shading import sky_share, sunlit_share
 from .status import Status
+
+SUN = {"I_T", "I_d", "I_g", "theta", "theta_row"}
 
 
 class Sunlight(NamedTuple):
@@ -56,6 +59,12 @@ class PanelArray(FlowPath):
 
     def lay_out_panels(self, capacity: float) -> None:
         self.lay_out(self.parallel, self.series, self.nodes if capacity > 0.0 else 1, self.area, capacity)
+
+    def narrow_dependencies(self, follows: Dependencies) -> None:
+        super().narrow_dependencies(follows)
+        along_the_flow(follows, [f"T_cell[{i}]" for i in range(self.state_count())], {*SUN, "T_a", "v_wind", "m_dot"})
+        follows.update(T_sensor=follows["T_out"], eta=follows["Q_u"] | {"I_T"})
+        follows.update(m_dot_out={"m_dot"}, Q_absorbed=set(SUN), shaded={"theta_row"})
 
     def sunlight(self) -> Sunlight:
         """Split I_T, and take off what other rows intercept."""

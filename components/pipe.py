@@ -5,7 +5,8 @@ from math import log, pi
 
 from .cell import solve_cell
 from .convection import pressure_gradient
-from .declaration import array, output, parameter
+from .declaration import output, parameter, scratch
+from .dynamics import Dependencies, along_the_flow, states
 from .port import T_HIGHEST, T_LOWEST, T_ROOM, Port, irradiance
 from .status import Status
 from .variable import Tally
@@ -44,7 +45,8 @@ class Pipe(Port):
     cells: int = 1
     conductance: float = 1.0  # W/K of one cell
     capacity: float = 0.0  # J/K of one cell
-    T_cell: list[float] = array(MAX_NODES, T_ROOM)
+    T_cell: list[float] = states(MAX_NODES, T_ROOM, "K", "Outlet of a node", rate="T_rate", count="state_count")
+    T_rate: list[float] = scratch([0.0] * MAX_NODES)
 
     def initialize(self) -> None:
         super().initialize()
@@ -64,6 +66,24 @@ class Pipe(Port):
         T_mean = self.carry(dt)
         self.Q_u = self.m_dot_out * (self.loop.enthalpy(self.T_out) - self.loop.enthalpy(self.T_in))
         self.dp = self.length * pressure_gradient(self.loop, T_mean, self.m_dot_out, self.bore, 0.0, self.roughness)
+
+    def state_count(self) -> int:
+        return self.cells if self.thermal_mass else 0
+
+    def rates(self) -> None:
+        """A step of no length gives this instant. Nothing is a step late here, so a still outlet shows its own heat."""
+        self.step(0.0)
+        self.T_out = self.T_cell[self.cells - 1]
+
+    def narrow_dependencies(self, follows: Dependencies) -> None:
+        along_the_flow(follows, [f"T_cell[{i}]" for i in range(self.state_count())], {"T_a", "m_dot"})
+        follows["m_dot_out"] = {"m_dot"}
+        if self.thermal_mass:
+            follows["dp"] -= {"T_a", "T_in"}
+        else:
+            follows["Q_stored"] = set()
+        for knowns in follows.values():
+            knowns.discard("I_T")
 
     def carry(self, dt: float) -> float:
         """The part of a step that a loop's temperatures depend on. Returns the cells' mean temperature."""
@@ -91,9 +111,11 @@ class Pipe(Port):
             cell = solve_cell(source, self.conductance, rate, T_up, self.capacity, self.T_cell[i], dt, 0.0)
             used = rate
             rate = flow * self.loop.mean_c_p(T_up, cell.T_out) if flow > 0.0 else 0.0
-            if not abs((rate - used) * (cell.T_out - T_up)) > 1e-8 * rate:
+            if not abs((rate - used) * (cell.T_out - T_up)) > (1e-8 if dt > 0.0 else 1e-11) * rate:
                 break
         self.T_cell[i] = cell.T_end
+        if dt == 0.0 and self.capacity > 0.0:
+            self.T_rate[i] = cell.stored / self.capacity
         self.Q_loss += self.conductance * (cell.T_fluid - self.T_a)
         self.Q_stored += cell.stored
         return cell.T_out

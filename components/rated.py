@@ -6,6 +6,7 @@ from math import cos, degrees, log1p, pi
 
 from .cell import Line
 from .declaration import array, output, parameter
+from .dynamics import Dependencies
 from .panel_array import PanelArray, ground_angle, sky_angle
 from .status import Status
 
@@ -117,6 +118,12 @@ class RatedCollector(PanelArray):
         self.finish()
         relative_flow = self.m_dot_out / (self.parallel * self.area * self.test_flow)
         self.dp = self.series * self.test_dp * relative_flow**self.dp_exponent
+
+    def narrow_dependencies(self, follows: Dependencies) -> None:
+        super().narrow_dependencies(follows)
+        follows.update(K_b={"theta"}, dp={"m_dot"})
+        for knowns in follows.values():
+            knowns.discard("v_wind")
 
     def take_sun(self) -> None:
         light = self.sunlight()

@@ -129,6 +129,11 @@ class ReceiverTube(FlowPath):
         self.T_bore = self.T_tube = self.T_start
         self.T_glass_bore = self.T_glass = self.T_a
 
+    def forget(self) -> None:
+        super().forget()
+        self.T_bore = self.T_tube = self.T_in
+        self.T_glass_bore = self.T_glass = self.T_a
+
     def outer_diameter(self) -> float:
         return self.absorber_diameter if self.annulus == Annulus.BROKEN_GLASS else self.glass_diameter
 

@@ -7,8 +7,9 @@ from typing import ClassVar
 
 from .annulus import Annulus
 from .declaration import Mount, celsius, input_, output, parameter, scratch
+from .dynamics import Dependencies, indicator
 from .fixed_point import MAX_ROUNDS, FixedPoint
-from .flow_path import MAX_CELLS
+from .flow_path import EXACT, MAX_CELLS
 from .fluids import Fluid
 from .numerics import clamp
 from .port import T_HIGHEST, T_LOWEST, irradiance
@@ -23,10 +24,11 @@ LEAST_FLOW = 1e-4  # of m_dot: a set point that needs less than this closes the 
 LEAST_RISE = 1.0  # K: the valve closes rather than pass fluid that gains less
 MAX_TRIALS = 100
 MAX_ROUGH_TRIALS = 8
-TRIM = 20.0  # per K of tolerance: the share by which the last flow may change without a trial, as the heat stays
+TRIM = 2.0  # per K that is close enough: the share by which the last flow may change without a trial, as the heat stays
 ROUGHEST = 10.0  # K that the first rough trial may leave in a surface
 CONTROL_STEP = 200.0  # s for which valve and focus hold while a loop with thermal mass warms or cools
 MAX_CONTROL_STEPS = 36
+LOOK_AHEAD = 2.0  # s over which valve and focus of such a loop hold its mean outlet, in Model Exchange
 
 
 class Control(IntEnum):
@@ -104,6 +106,7 @@ class TroughReceiver(ReceiverTube):
     concentrated: float = 0.0  # W/m that reach the receiver in full focus
     bracket: Bracket = field(default_factory=Bracket)
     search: FixedPoint = scratch(FixedPoint())
+    overheating: float = indicator("K by which the outlet would pass T_max in full focus")
 
     def aperture(self) -> float:
         return self.loops * self.length * self.width
@@ -115,16 +118,41 @@ class TroughReceiver(ReceiverTube):
         self.step(0.0)
 
     def step(self, dt: float) -> None:
-        self.status = Status.OK
         self.begin_step()
-        self.concentrate()
         controlled = self.concentrated > 0.0 or self.control == Control.SET_POINT
         if self.capacity > 0.0 and controlled and dt > CONTROL_STEP:
             self.operate_in_parts(min(ceil(dt / CONTROL_STEP), MAX_CONTROL_STEPS), dt)
         else:
             self.operate(dt)
             self.finish()
+        self.sum_up()
 
+    def take_instant(self) -> None:
+        """Valve and focus cannot move the outlet of a loop with mass at once, so they are set for a moment ahead."""
+        self.begin_step()
+        self.operate(LOOK_AHEAD)
+        if self.capacity > 0.0:
+            self.attempt(self.m_dot_out, 0.0)
+        self.finish()
+        self.sum_up()
+
+    def narrow_dependencies(self, follows: Dependencies) -> None:
+        """Valve and focus join every cell to every other."""
+        super().narrow_dependencies(follows)
+        follows.update(K={"theta"}, shaded={"theta_row"})
+        if count := self.state_count():
+            follows.update(T_out={f"T_cell[{count - 1}]"}, T_sensor={f"T_cell[{count - 1}]"})
+
+    def begin_step(self) -> None:
+        self.status = Status.OK
+        super().begin_step()
+        self.concentrate()
+
+    def close_enough(self) -> float:
+        """The K by which valve and focus may miss their targets."""
+        return 10.0 * (10.0 * EXACT if self.exact else self.tolerance)
+
+    def sum_up(self) -> None:
         self.Q_absorbed = self.sun_3 * self.size()
         self.Q_glass = self.sun_5 * self.size()
         self.Q_loss_total = self.Q_wind + self.Q_sky + self.Q_bracket
@@ -139,7 +167,8 @@ class TroughReceiver(ReceiverTube):
             self.throttle(m_dot, dt)
         else:
             self.attempt(m_dot, dt)
-        if self.T_sensor > self.T_max and self.concentrated > 0.0:
+        self.overheating = self.T_sensor - self.T_max
+        if self.overheating > 0.0 and self.concentrated > 0.0:
             self.defocus(dt)
 
     def operate_in_parts(self, parts: int, dt: float) -> None:
@@ -213,9 +242,9 @@ class TroughReceiver(ReceiverTube):
             self.attempt(flow, dt)
             wanted = self.Q_u / rise
             miss = abs(self.T_out - T_target)
-            if miss < 10.0 * self.tolerance or (flow == most and wanted >= most):
+            if miss < self.close_enough() or (flow == most and wanted >= most):
                 return
-            if only_sun and miss < TRIM * self.tolerance * (T_target - self.T_in) and least <= wanted <= most:
+            if only_sun and miss < TRIM * self.close_enough() * (T_target - self.T_in) and least <= wanted <= most:
                 self.m_dot_out = wanted
                 self.T_out = self.T_sensor = T_target
                 return
@@ -265,6 +294,6 @@ class TroughReceiver(ReceiverTube):
             self.attempt(self.m_dot_out, dt)
             excess = self.T_sensor - self.T_max
             self.bracket.update(self.focus, excess)
-            if abs(excess) < 10.0 * self.tolerance or self.bracket.width() < 1e-12:
+            if abs(excess) < self.close_enough() or self.bracket.width() < 1e-12:
                 return
         self.report(Status.NO_CONVERGENCE)

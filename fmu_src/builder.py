@@ -12,8 +12,10 @@ from pathlib import Path
 
 from platformdirs import user_cache_path
 
+from ..components.declaration import Component
 from . import compilers
 from .archive import pack, write_whole
+from .errors import InputError
 from .model import Model
 from .model_c import model_c
 from .native_backend import native_files
@@ -37,6 +39,11 @@ def fmu_bytes(model: Model, backend: str, platforms: Sequence[str] = (), fmi: in
     Entries appear whole or not at all, and two processes that race write the same bytes, so nothing is locked.
     A damaged entry is built again, and a cache that cannot be written costs only time.
     """
+    if not model.continuous and model.component.step is Component.step:
+        raise InputError(
+            f"{model.name} has no `step`, which co-simulation needs; add `def step(self, dt: float) -> None`, or build "
+            "it with --kind model-exchange"
+        )
     tools = version("pythonfmu") if backend == "python" else (compilers.identity(), sorted(platforms))
     # A user's file may take constants from other files, and only its translation shows them.
     translation = model_c(model) if backend == "native" and not model.built_in else ""

@@ -12,12 +12,13 @@ from collections.abc import Mapping, Sequence
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
+from platform import machine
 
 from .errors import BuildError
 
 # Contraction into fused multiply-adds would part the results from Python's.
 FLAGS = ["-std=c99", "-O2", "-ffp-contract=off", "-fwrapv", "-fvisibility=hidden", "-shared"]
-FLAGS += ["-DFMI2_OVERRIDE_FUNCTION_PREFIX"]  # a shared library exports the FMI functions under their plain names
+FLAGS += [f"-DFMI{fmi}_OVERRIDE_FUNCTION_PREFIX" for fmi in (2, 3)]  # a shared library has the functions' plain names
 SUFFIXES = {"linux64": ".so", "win64": ".dll", "darwin64": ".dylib"}
 ZIG_TARGETS = {
     "linux64": ["x86_64-linux-gnu.2.17"],
@@ -50,6 +51,14 @@ def identity() -> str:
     command = host_compiler() or []
     changed = [Path(shutil.which(word) or word).stat().st_mtime for word in command[:1]]
     return repr((HOST, command, changed, has_zig() and _zig_version()))
+
+
+def tuples(platform: str | None) -> list[str]:
+    """FMI 3.0's names for what `library` builds for this platform, such as `x86_64-linux`."""
+    system = {"linux64": "linux", "win64": "windows", "darwin64": "darwin"}[platform or HOST]
+    if platform and has_zig():
+        return [f"{target.partition('-')[0]}-{system}" for target in ZIG_TARGETS[platform]]
+    return [f"{'aarch64' if machine().lower() in ('arm64', 'aarch64') else 'x86_64'}-{system}"]
 
 
 def uses_zig(platforms: Sequence[str]) -> bool:

@@ -1,12 +1,13 @@
 """`modelDescription.xml`, from a component's declaration."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from math import isfinite
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from ..components.declaration import summary
 from ..components.variable import DISPLAYS, Causality, Variable
+from . import model_structure
 from .base_units import base_powers
 from .model import Model, generator
 
@@ -43,42 +44,54 @@ def describe(model: Model, sources: Sequence[str] | None) -> bytes:
         variableNamingConvention="structured",
     )
     # A Python FMU holds its model too, and needs a library and no tool. PyFMI would refuse `needsExecutionTool`.
-    slave = SubElement(
-        root,
-        "CoSimulation",
-        modelIdentifier=model.name,
-        canHandleVariableCommunicationStepSize="true",
-        canNotUseMemoryManagementFunctions="true",
-        canGetAndSetFMUstate="true",
-        canSerializeFMUstate="true",
-    )
+    offers = {"modelIdentifier": model.name, "canNotUseMemoryManagementFunctions": "true"}
+    offers |= {"canGetAndSetFMUstate": "true", "canSerializeFMUstate": "true"}
+    if model.continuous:
+        root.set("numberOfEventIndicators", str(len(model.continuous.indicators)))
+        kind = SubElement(root, "ModelExchange", offers, providesDirectionalDerivative="true")
+    else:
+        kind = SubElement(root, "CoSimulation", offers, canHandleVariableCommunicationStepSize="true")
     if sources:
-        SubElement(slave, "SourceFiles").extend(Element("File", name=name) for name in sources)
+        SubElement(kind, "SourceFiles").extend(Element("File", name=name) for name in sources)
 
-    variables = list(model.variables.values())
-    for tag, children in (
-        ("UnitDefinitions", units(variables)),
-        ("TypeDefinitions", _enumerations(variables)),
+    entries = model_structure.entries(model, with_indicators=False)
+    variables = [entry.variable for entry in entries]
+    if definitions := units(variables):
+        SubElement(root, "UnitDefinitions").extend(definitions)
+    if choices := enumerations(variables):
+        types = SubElement(root, "TypeDefinitions")
+        for name, items in choices.items():
+            SubElement(SubElement(types, "SimpleType", name=name), "Enumeration").extend(items)
+    add_experiment(root)
+
+    index = {entry.reference: str(place) for place, entry in enumerate(entries, 1)}
+    SubElement(root, "ModelVariables").extend(_scalar(entry, index) for entry in entries)
+    structure = SubElement(root, "ModelStructure")
+    for tag, unknowns in (
+        ("Outputs", model_structure.outputs(model)),
+        ("Derivatives", model_structure.rates(model)),
+        ("InitialUnknowns", model_structure.initial_unknowns(model)),
     ):
-        if children:
-            SubElement(root, tag).extend(children)
+        if unknowns:
+            SubElement(structure, tag).extend(_unknown(*item, index) for item in unknowns.items())
+    return to_bytes(root)
+
+
+def add_experiment(root: Element) -> None:
+    """Add the log categories and the default experiment, which FMI 2.0 and 3.0 write alike."""
     SubElement(root, "LogCategories").extend(
         Element("Category", name=name, description=text) for name, text in LOG_CATEGORIES.items()
     )
-    SubElement(root, "DefaultExperiment", startTime="0.0", stopTime="86400.0", stepSize="60.0")
-    SubElement(root, "ModelVariables").extend(_scalar(*item) for item in model.variables.items())
+    experiment = SubElement(root, "DefaultExperiment", startTime="0.0", stopTime="86400.0", stepSize="60.0")
+    if root.find("ModelExchange") is not None:
+        experiment.set("tolerance", "1e-6")  # of temperatures in kelvin, which are large beside their differences
 
-    # Outputs change only in a step, so no host need see an algebraic loop; initially they follow all inputs.
-    index = {variable.name: str(place) for place, variable in enumerate(variables, 1)}
-    outputs = [variable.name for variable in variables if variable.causality is Causality.OUTPUT]
-    structure = SubElement(root, "ModelStructure")
-    SubElement(structure, "Outputs").extend(Element("Unknown", index=index[name], dependencies="") for name in outputs)
-    initial = SubElement(structure, "InitialUnknowns")
-    for name in outputs:
-        unknown = SubElement(initial, "Unknown", index=index[name])
-        if (inputs := model.component.initial_dependencies.get(name)) is not None:
-            unknown.set("dependencies", " ".join(sorted((index[other] for other in inputs), key=int)))
-    return to_bytes(root)
+
+def _unknown(reference: int, knowns: list[int] | None, index: Mapping[int, str]) -> Element:
+    unknown = Element("Unknown", index=index[reference])
+    if knowns is not None:
+        unknown.set("dependencies", " ".join(index[known] for known in knowns))
+    return unknown
 
 
 def units(variables: Sequence[Variable]) -> list[Element]:
@@ -99,25 +112,24 @@ def units(variables: Sequence[Variable]) -> list[Element]:
     return elements
 
 
-def _enumerations(variables: Sequence[Variable]) -> list[Element]:
-    elements = []
-    for name, variable in {v.kind.__name__: v for v in variables if fmi_type(v) == "Enumeration"}.items():
-        simple = Element("SimpleType", name=name)
-        SubElement(simple, "Enumeration").extend(
-            Element("Item", name=variable.kind(value).name, value=str(int(value)))
-            for value in variable.choices.values()
-        )
-        elements.append(simple)
-    return elements
+def enumerations(variables: Sequence[Variable]) -> dict[str, list[Element]]:
+    """The items of each enumeration, by its name."""
+    return {
+        v.kind.__name__: [
+            Element("Item", name=v.kind(value).name, value=str(int(value))) for value in v.choices.values()
+        ]
+        for v in variables
+        if fmi_type(v) == "Enumeration"
+    }
 
 
-def type_element(variable: Variable) -> Element:
+def type_element(variable: Variable, nominal: float) -> Element:
     """The element with a variable's type, unit, limits and start value."""
     element = Element(fmi_type(variable))
     if element.tag == "Enumeration":
         element.set("declaredType", variable.kind.__name__)
     if element.tag == "Real":
-        element.set("nominal", repr(variable.nominal))
+        element.set("nominal", repr(nominal))
         if variable.unit:
             element.set("unit", variable.unit)
         if variable.display.unit != variable.unit:
@@ -132,15 +144,16 @@ def type_element(variable: Variable) -> Element:
     return element
 
 
-def _scalar(reference: int, variable: Variable) -> Element:
-    variability = "continuous" if variable.kind is float else "discrete"
+def _scalar(entry: model_structure.Entry, index: Mapping[int, str]) -> Element:
     element = Element(
         "ScalarVariable",
-        name=variable.name,
-        valueReference=str(reference),
-        description=variable.description,
-        causality=variable.causality.value,
-        variability="fixed" if variable.causality is Causality.PARAMETER else variability,
+        name=entry.variable.name,
+        valueReference=str(entry.reference),
+        description=entry.variable.description,
+        causality=entry.causality,
+        variability=entry.variability,
     )
-    element.append(type_element(variable))
+    element.append(type_element(entry.variable, entry.nominal))
+    if entry.rate_of:
+        element[0].set("derivative", index[entry.rate_of])
     return element

@@ -38,7 +38,7 @@ def describe_fmi1(model: Model) -> bytes:
             causality="internal" if fixed else variable.causality.value,
             variability="parameter" if fixed else "continuous" if variable.kind is float else "discrete",
         )
-        typed = type_element(variable)
+        typed = type_element(variable, variable.nominal)
         if typed.tag == "Enumeration":  # FMI 1.0 numbers the items itself, so a choice is a plain integer
             typed = Element("Integer", start=typed.attrib["start"])
             scalar.set("description", f"{variable.description}: {variable.limits(si=True)}")

@@ -21,7 +21,7 @@ NEEDS = {
 def documentation(model: Model, licences: Sequence[Licence], native: bool, fmi: int = 2) -> dict[str, bytes]:
     """The files, by name in the archive."""
     return licence_files(model.name, model.built_in, licences) | {
-        "model.png": icon(model.component),
+        "terminalsAndIcons/icon.png" if fmi == 3 else "model.png": icon(model.component),
         "documentation/_main.html" if fmi == 1 else "documentation/index.html": _page(model, native, fmi),
         "documentation/externalDependencies.txt": f"{NEEDS[native]}\n".encode(),
     }
@@ -38,6 +38,15 @@ def licence_files(name: str, built_in: bool, licences: Sequence[Licence]) -> dic
     return {f"documentation/licenses/{file}": text.encode() for file, text in texts.items()}
 
 
+def _continuous_tables(model: Model) -> dict[str, list[list[str]]]:
+    if not model.continuous:
+        return {}
+    states = [[v.name, v.unit, v.description] for v in (state.variable for state in model.continuous.states)]
+    found = {"States": [["Name", "Unit", "Meaning"], *states]}
+    found["Event indicators"] = [["Name", "Meaning"], *map(list, model.continuous.indicators.items())]
+    return {title: rows for title, rows in found.items() if rows[1:]}
+
+
 def _page(model: Model, native: bool, fmi: int) -> bytes:
     environment = Environment(loader=FileSystemLoader(HERE / "templates"), autoescape=True, trim_blocks=True)
     codes = [
@@ -51,9 +60,10 @@ def _page(model: Model, native: bool, fmi: int) -> bytes:
             paragraphs=summary(model.component),
             native=native,
             fmi=fmi,
+            continuous=model.continuous,
             needs=NEEDS[native],
             first_steps=FIRST_STEPS,
-            tables=tables(model.variables.values(), si=True) | {"Status codes": codes},
+            tables=tables(model.variables.values(), si=True) | _continuous_tables(model) | {"Status codes": codes},
             generator=generator(),
         )
         .encode()

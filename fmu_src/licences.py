@@ -22,14 +22,15 @@ def python_licences() -> list[Licence]:
     return [_ours(), Licence("pythonfmu.txt", slave, _installed("pythonfmu", "LICENSE"))]
 
 
-def native_licences(fmi_headers: Path, platforms: Sequence[str]) -> list[Licence]:
+def native_licences(fmi_headers: Path, platforms: Sequence[str], fmi: int = 2) -> list[Licence]:
     """A library that ziglang builds has parts of that compiler's run-time libraries linked in."""
-    licences = [_ours(), Licence("fmi.txt", "the FMI headers, with which it is compiled", _of_fmi(fmi_headers))]
+    header = fmi_headers / f"fmi{max(fmi, 2)}Functions.h"
+    licences = [_ours(), Licence("fmi.txt", "the FMI headers, with which it is compiled", _of_fmi(header))]
     if compilers.uses_zig(platforms):
         licences.append(Licence("zig.txt", "Zig's run-time library, in binaries/", _installed("ziglang", "LICENSE")))
         if "win64" in (platforms or [compilers.HOST]):
             text = _installed("ziglang", "mingw/COPYING")
-            licences.append(Licence("mingw-w64.txt", "the start-up code of mingw-w64, in binaries/win64/", text))
+            licences.append(Licence("mingw-w64.txt", "the start-up code of mingw-w64, in the Windows binary", text))
     return licences
 
 
@@ -45,8 +46,8 @@ def _installed(package: str, name: str) -> str:
     return min(files, key=lambda file: len(file.parts)).read_text("utf-8")
 
 
-def _of_fmi(headers: Path) -> str:
+def _of_fmi(header: Path) -> str:
     """The licence ends the opening comment of the standard's header."""
-    found = re.search(r"(?ms)^ *Copyright .*?(?=\*/)", (headers / "fmi2Functions.h").read_text("utf-8"))
+    found = re.search(r"(?ms)^ *Copyright .*?(?=\*/)", header.read_text("utf-8"))
     assert found
     return textwrap.dedent(found[0])

@@ -12,9 +12,11 @@ from pathlib import Path
 from .. import components
 from ..components.declaration import Component, variables
 from ..components.variable import Value, Variable
+from .continuous import Structure, structure
 
 COMPONENTS_FOLDER = Path(components.__file__).parent
 HERE = Path(__file__).parent
+KINDS = CO_SIMULATION, MODEL_EXCHANGE = "co-simulation", "model-exchange"
 
 
 @cache
@@ -42,6 +44,7 @@ def code_digest(*folders: Path) -> bytes:
 class Model:
     component: type[Component]
     starts: Mapping[str, Value] = field(default_factory=dict)  # in SI, where they differ from the class's
+    kind: str = CO_SIMULATION
 
     @property
     def name(self) -> str:
@@ -67,9 +70,14 @@ class Model:
         }
 
     @cached_property
+    def continuous(self) -> Structure | None:
+        """What Model Exchange shows of it; None for co-simulation. Raises BuildError if it does not state its rates."""
+        return structure(self.component, self.starts) if self.kind == MODEL_EXCHANGE else None
+
+    @cached_property
     def digest(self) -> str:
         starts = sorted((name, float(value)) for name, value in self.starts.items())
-        return hashlib.sha256(own_code() + repr((self.name, self.source, starts)).encode()).hexdigest()
+        return hashlib.sha256(own_code() + repr((self.name, self.source, starts, self.kind)).encode()).hexdigest()
 
     @property
     def guid(self) -> str:

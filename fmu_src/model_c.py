@@ -6,10 +6,12 @@ from itertools import groupby
 
 from ..components.status import MESSAGES
 from ..components.variable import Causality, Value, Variable
+from .continuous import Structure
 from .fields import leaves
 from .model import Model, generator
 from .translator import Program
 from .translator.c_text import identifier, number, string
+from .translator.types import Record
 
 TEMPLATE = """\
 /* {name}, translated from Python by {generator}. */
@@ -42,9 +44,9 @@ static const SolarfmuMessage solarfmu_messages[] = {{
 
 static void solarfmu_initialize(void *self) {{ {initialize}(self); }}
 static void solarfmu_step(void *self, double dt) {{ {step}(self, dt); }}
-
+{continuous}
 const SolarfmuModel solarfmu_model = {{
-    .name = "{name}",
+    .name = "{state_name}",
     .size = sizeof({struct}),
     .declared = &solarfmu_declared,
     .status = offsetof({struct}, status),
@@ -61,6 +63,35 @@ const SolarfmuModel solarfmu_model = {{
     .message_count = SOLARFMU_COUNT(solarfmu_messages),
     .initialize = solarfmu_initialize,
     .step = solarfmu_step,
+    .continuous = {continuous_address},
+}};
+"""
+
+CONTINUOUS = """\
+static void solarfmu_rates(void *self) {{ {rates}(self); }}
+static void solarfmu_switch(void *self) {{ {switch}(self); }}
+static bool solarfmu_same_count(void *self) {{ return self{counts}; }}
+
+/* The three tables end with a row that is not counted, since C has no empty arrays. */
+static const SolarfmuVariable solarfmu_states[] = {{
+{states}
+}};
+static const SolarfmuVariable solarfmu_state_rates[] = {{
+{state_rates}
+}};
+static const SolarfmuVariable solarfmu_indicators[] = {{
+{indicators}
+}};
+
+static const SolarfmuContinuous solarfmu_continuous = {{
+    .states = solarfmu_states,
+    .rates = solarfmu_state_rates,
+    .state_count = SOLARFMU_COUNT(solarfmu_states) - 1,
+    .indicators = solarfmu_indicators,
+    .indicator_count = SOLARFMU_COUNT(solarfmu_indicators) - 1,
+    .compute = solarfmu_rates,
+    .switch_modes = solarfmu_switch,
+    .same_count = solarfmu_same_count,
 }};
 """
 
@@ -71,9 +102,13 @@ def model_c(model: Model) -> str:
     record = program.record(model.component)
     initialize = program.entry_point(record, "initialize", 0)
     step = program.entry_point(record, "step", 1)
+    continuous = _continuous(program, record, model.continuous) if model.continuous else ""
     references = {variable.name: reference for reference, variable in model.variables.items()}
     return TEMPLATE.format(
         name=model.name,
+        state_name=f"{model.name}/{model.kind}" if model.continuous else model.name,  # the kinds' states differ
+        continuous=continuous,
+        continuous_address="&solarfmu_continuous" if model.continuous else "NULL",
         generator=generator(),
         struct=record.c,
         declared=program.initializer(instance, record),
@@ -85,6 +120,32 @@ def model_c(model: Model) -> str:
         messages="\n".join(f"    {{{int(code)}, {string(text)}}}," for code, text in MESSAGES.items()),
         initialize=initialize.name,
         step=step.name,
+    )
+
+
+def _continuous(program: Program, record: Record, structure: Structure) -> str:
+    """The part that only Model Exchange has. It adds the functions that it calls to `program`."""
+
+    def table(role: str, rows: Iterable[tuple[str, str, float]]) -> str:
+        lines = [
+            f"    {{.name = {string(name)}, .causality = SOLARFMU_{role}, .offset = {_offset(record.c, path)}, "
+            f".low = -INFINITY, .high = INFINITY, .nominal = {number(float(nominal))}}},\n"
+            for name, path, nominal in rows
+        ]
+        return "".join(lines) + "    {.name = NULL},"
+
+    counts = ""
+    for owner, kind, method, count in structure.counters:
+        function = program.entry_point(program.record(kind), method, 0)
+        address = f"(void *)((char *)self + {_offset(record.c, owner)})" if owner else "self"
+        counts += f" && {function.name}({address}) == {count}"
+    return CONTINUOUS.format(
+        rates=program.entry_point(record, "rates", 0).name,
+        switch=program.entry_point(record, "switch", 0).name,
+        counts=counts,
+        states=table("STATE", ((state.variable.name, state.path, state.nominal) for state in structure.states)),
+        state_rates=table("COMPUTED", ((state.rate.name, state.rate_path, 1.0) for state in structure.states)),
+        indicators=table("COMPUTED", ((path, path, 1.0) for path in structure.indicators)),
     )
 
 
@@ -112,7 +173,8 @@ def _variable(struct: str, variable: Variable, references: dict[str, int]) -> st
     choice, users = variable.only_if if variable.only_if and variable.causality is Causality.INPUT else ("", ())
     what = [string(variable.name), _kind(variable.kind), f"SOLARFMU_{variable.causality.name}"]
     where = [_offset(struct, variable.name)]
-    where += [number(float(size)) for size in (variable.low, variable.high, variable.round_off, variable.margin)]
+    sizes = (variable.low, variable.high, variable.nominal, variable.round_off, variable.margin)
+    where += [number(float(size)) for size in sizes]
     checks = [number(variable.zero_is_unset), _integers(variable.choices.values())]
     checks += [str(references.get(choice, 0)), _integers(users)]
     checks += [str(references.get(other, 0)) for other in (variable.below, variable.up_to)]

@@ -18,7 +18,7 @@ from .fields import is_record, members
 
 
 def load_components(path: Path) -> list[type[Component]]:
-    """Run the file, and return the components that it defines with a `step` of their own or of ours."""
+    """Run the file, and return the components that it defines with a `step` or `rates`, of their own or of ours."""
     try:
         with tokenize.open(path) as file:
             source = file.read()
@@ -50,7 +50,7 @@ def load_source(source: str, filename: str) -> list[type[Component]]:
         if isinstance(value, type)
         and issubclass(value, Component)
         and value.__module__ == name
-        and value.step is not Component.step
+        and (value.step is not Component.step or value.rates is not Component.rates)
     ]
     if not found:
         raise InputError(f"{filename}: no component; define a dataclass that extends Component and has a `step`")

@@ -60,7 +60,7 @@ static Outcome stand_in(Instance *instance, size_t input) {
         warn(instance, INPUT_AT_LIMIT, warned, "%s = %.10g%s is just outside its limits, and counts as %.10g%s",
              variable->name, value, variable->unit, used, variable->unit);
     } else if (!rounded) {
-        if (!instance->trying) return refuse(instance, variable, value);
+        if (instance->stakes != QUIET) return refuse(instance, variable, value);
         used = note->last;
         instance->notice = BAD_VALUE;
     }
@@ -95,7 +95,7 @@ static void give_inputs_back(State *state) {
 }
 
 /* Hosts add up their times in different ways, so a thousandth of the step is taken as no difference. */
-static void check_time(Instance *instance, double time, double dt) {
+static inline void check_time(Instance *instance, double time, double dt) {
     State *state = instance->state;
     double slack = 1e-3 * dt + 1e-12 * fabs(time);
     if (fabs(time - state->time_reached) > slack)

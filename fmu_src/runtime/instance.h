@@ -1,6 +1,7 @@
 /* One instance of the model: its state, its messages and its state machine. The FMI layers are thin over this.
  *
- * The file that includes the runtime defines SOLARFMU_GUID and SOLARFMU_START_VALUES first. */
+ * The file that includes the runtime defines SOLARFMU_GUID, SOLARFMU_START_VALUES and SOLARFMU_MODEL_EXCHANGE first.
+ * Functions that not every FMI layer calls are declared inline, so that no compiler warns of them. */
 #ifndef SOLARFMU_INSTANCE_H
 #define SOLARFMU_INSTANCE_H
 
@@ -15,14 +16,28 @@
 
 #define MODEL solarfmu_model
 
-/* FMI 1.0 and 2.0 give their statuses the same numbers. No call returns WARNING: many hosts would end the run. */
-typedef enum { OK = 0, WARNING = 1, FAILURE = 3 } Outcome;
+/* All versions of FMI give their statuses the same numbers. No call returns WARNING: many hosts would end the run. */
+typedef enum { OK = 0, WARNING = 1, DISCARD = 2, FAILURE = 3 } Outcome;
 
-enum { INSTANTIATED = 1, INITIALIZING = 2, RUNNING = 4, TERMINATED = 8, FAILED = 16, ANY_PHASE = 31 };
+/* In Model Exchange, RUNNING is the continuous-time mode, and AT_EVENT the event mode. */
+enum { INSTANTIATED = 1, INITIALIZING = 2, RUNNING = 4, TERMINATED = 8, FAILED = 16, AT_EVENT = 32, ANY_PHASE = 63 };
+
+/* What a fault means. */
+typedef enum {
+    FINAL,  /* it is logged, and fails the instance */
+    QUIET,  /* initialization has not ended, so it only shows on the status output */
+    TRIAL   /* a solver is trying a point, and is told that this one will not do */
+} Stakes;
 
 /* Codes of the status output. */
 enum { INPUT_AT_LIMIT = 5, NO_VALUE_YET = 6, STEP_OUT_OF_ORDER = 7, PAST_STOP_TIME = 8 };
 enum { FIRST_FAILURE = 100, BAD_VALUE = 102, ARITHMETIC = 103 };
+
+enum { MESSAGE_SIZE = 512 };
+
+#define WRONG_KIND                                                                                           \
+    (MODEL.continuous ? "this FMU is for Model Exchange only; build it again without --kind for co-simulation" \
+                      : "this FMU is for co-simulation only; build it again with --kind model-exchange for that")
 
 /* What the runtime remembers of one input. */
 typedef struct {
@@ -44,8 +59,15 @@ typedef struct Instance {
     State *state;
     char *name;
     int64_t *warned; /* a bit for each warning code that was logged: for the model, then for each input */
-    bool stale;  /* the outputs do not yet follow what was set during initialization */
-    bool trying; /* initialization has not ended, so a fault is neither logged nor final */
+    bool stale; /* the outputs do not yet follow what was set during initialization */
+    Stakes stakes;
+    /* Model Exchange computes on copies of the state, so that no call leaves a trace in the next. */
+    State *view, *probe, *spare;
+    bool viewed;       /* `view` follows the present state */
+    bool switched;     /* the last event that was computed changed something */
+    bool refused;      /* the last trial point was, and the log has said why */
+    bool unready;      /* a parameter has changed since initialization */
+    bool states_given; /* the host has set the continuous states */
     bool warnings_off;
     int64_t notice; /* the gravest code that the runtime has found in this call */
     double stop_time;
@@ -79,7 +101,7 @@ static void write_number(State *state, const SolarfmuVariable *variable, double 
 
 /* The host takes the text as a printf format, and # as the start of a value reference: both are doubled. */
 static void say_list(Instance *instance, Outcome outcome, const char *format, va_list arguments) {
-    char text[512], escaped[2 * sizeof text];
+    char text[MESSAGE_SIZE], escaped[2 * sizeof text];
     size_t length = 0;
     if (!instance->logger || (outcome == WARNING && instance->warnings_off)) return;
     vsnprintf(text, sizeof text, format, arguments);
@@ -103,7 +125,7 @@ static void say(Instance *instance, Outcome outcome, const char *format, ...) {
 static void warn(Instance *instance, int64_t code, int64_t *warned, const char *format, ...) {
     int64_t bit = (int64_t)1 << (code < 62 ? code : 62);
     if (code > instance->notice) instance->notice = code;
-    if (instance->trying || *warned & bit) return;
+    if (instance->stakes != FINAL || *warned & bit) return;
     *warned |= bit;
     va_list arguments;
     va_start(arguments, format);
@@ -111,14 +133,14 @@ static void warn(Instance *instance, int64_t code, int64_t *warned, const char *
     va_end(arguments);
 }
 
-/* After this the instance can only be read, reset, restored or freed. */
+/* If the stakes are final, the instance can then only be read, reset, restored or freed. */
 static Outcome fail(Instance *instance, int64_t code, const char *format, ...) {
     if (instance->state) *status_of(instance->state) = code;
-    if (instance->trying) return FAILURE;
-    if (instance->state) instance->state->phase = FAILED;
+    if (instance->stakes == QUIET || (instance->stakes == TRIAL && instance->refused)) return FAILURE;
+    if (instance->state && instance->stakes == FINAL) instance->state->phase = FAILED;
     va_list arguments;
     va_start(arguments, format);
-    say_list(instance, FAILURE, format, arguments);
+    say_list(instance, instance->stakes == FINAL ? FAILURE : DISCARD, format, arguments);
     va_end(arguments);
     return FAILURE;
 }
@@ -139,7 +161,7 @@ static bool given(Instance *instance, const char *function, const void *pointer)
     return pointer != NULL;
 }
 
-static Outcome unsupported(Instance *instance, const char *function) {
+static inline Outcome unsupported(Instance *instance, const char *function) {
     return instance ? fail(instance, BAD_VALUE, "%s is not supported, as the model description says", function) : FAILURE;
 }
 
@@ -162,12 +184,14 @@ static void reset(Instance *instance) {
         write_number(instance->state, variable_at(starts[i].reference), starts[i].value);
     memset(instance->warned, 0, warned_size());
     instance->stale = true;
+    instance->viewed = instance->refused = instance->unready = instance->states_given = false;
     instance->stop_time = INFINITY;
 }
 
 static void destroy(Instance *instance) {
     if (!instance) return;
     free(instance->state);
+    free(instance->view), free(instance->probe), free(instance->spare);
     free(instance->warned);
     free(instance->name);
     free(instance);
@@ -191,7 +215,10 @@ static Instance *create(Instance host, const char *name, const char *guid) {
         instance->state = malloc(state_size());
         instance->warned = malloc(warned_size());
     }
-    if (!instance || !instance->name || !instance->state || !instance->warned) {
+    if (instance && MODEL.continuous)
+        instance->view = malloc(state_size()), instance->probe = malloc(state_size()), instance->spare = malloc(state_size());
+    bool has_copies = instance && (!MODEL.continuous || (instance->view && instance->probe && instance->spare));
+    if (!has_copies || !instance->name || !instance->state || !instance->warned) {
         destroy(instance);
         fail(&host, BAD_VALUE, "out of memory");
         return NULL;
@@ -207,8 +234,20 @@ static State *copy_of_state(Instance *instance) {
     return copy ? memcpy(copy, instance->state, state_size()) : NULL;
 }
 
+/* Errors are always logged. So are warnings, unless the host names their category to turn them off.
+ * A category that this FMU does not have is no reason to end a run. */
+static inline Outcome set_logging(Instance *instance, const char *function, bool on, size_t count, const char *const categories[]) {
+    if (!allowed(instance, function, ANY_PHASE) || (count && !given(instance, function, categories))) return FAILURE;
+    if (on && !count) instance->warnings_off = false;
+    for (size_t i = 0; i < count; i++) {
+        if (!given(instance, function, categories[i])) return FAILURE;
+        if (strcmp(categories[i], "logStatusWarning") == 0 || strcmp(categories[i], "logAll") == 0) instance->warnings_off = !on;
+    }
+    return OK;
+}
+
 static Outcome terminate(Instance *instance, const char *function) {
-    if (!allowed(instance, function, RUNNING)) return FAILURE;
+    if (!allowed(instance, function, RUNNING | AT_EVENT)) return FAILURE;
     instance->state->phase = TERMINATED;
     return OK;
 }

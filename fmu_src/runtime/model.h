@@ -13,7 +13,8 @@
 /* Stored as double, int64_t and bool. */
 typedef enum { SOLARFMU_REAL, SOLARFMU_INTEGER, SOLARFMU_BOOLEAN } SolarfmuKind;
 
-typedef enum { SOLARFMU_PARAMETER, SOLARFMU_INPUT, SOLARFMU_OUTPUT } SolarfmuCausality;
+/* The last two are Model Exchange's states, and their rates and the event indicators. */
+typedef enum { SOLARFMU_PARAMETER, SOLARFMU_INPUT, SOLARFMU_OUTPUT, SOLARFMU_STATE, SOLARFMU_COMPUTED } SolarfmuCausality;
 
 /* Its value reference is its place in the table, counted from 1. */
 typedef struct {
@@ -21,7 +22,7 @@ typedef struct {
     SolarfmuKind kind;
     SolarfmuCausality causality;
     size_t offset;
-    double low, high;
+    double low, high, nominal;
     double round_off, margin; /* how far outside those an input counts as at the limit: silently, and with a warning */
     bool zero_is_unset;       /* 0 K means that the host has no value yet */
     const int64_t *choices;
@@ -47,8 +48,19 @@ typedef struct {
     const char *text;
 } SolarfmuMessage;
 
+/* What only Model Exchange has. */
 typedef struct {
-    const char *name;
+    const SolarfmuVariable *states, *rates;
+    size_t state_count;
+    const SolarfmuVariable *indicators;
+    size_t indicator_count;
+    void (*compute)(void *self); /* the rates, the indicators and the outputs */
+    void (*switch_modes)(void *self);
+    bool (*same_count)(void *self); /* whether the parameters give as many states as it was built with */
+} SolarfmuContinuous;
+
+typedef struct {
+    const char *name; /* in a saved state */
     size_t size;
     const void *declared; /* the struct with the start values of the class */
     size_t status, time;  /* offsets */
@@ -62,6 +74,7 @@ typedef struct {
     size_t message_count;
     void (*initialize)(void *self);
     void (*step)(void *self, double dt);
+    const SolarfmuContinuous *continuous; /* null in co-simulation */
 } SolarfmuModel;
 
 #if defined(__GNUC__) && !defined(_WIN32)

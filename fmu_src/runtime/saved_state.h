@@ -166,7 +166,7 @@ static Outcome deserialize(Instance *instance, State *state, const char *text, s
     state->phase = 0;
     state->time_reached = NAN;
     if (read_lines(&reader, text, size)) each_entry(state, reader.version, take_entry, &reader);
-    bool whole = state->phase >= INSTANTIATED && state->phase <= FAILED && !(state->phase & (state->phase - 1));
+    bool whole = state->phase >= INSTANTIATED && state->phase <= (MODEL.continuous ? AT_EVENT : FAILED) && !(state->phase & (state->phase - 1));
     if (whole) report_left_out(instance, &reader);
     free(reader.lines);
     if (whole) return OK;

@@ -1,4 +1,4 @@
-/* Initializing the model and stepping it. */
+/* Calling the model: initializing it, and stepping it in co-simulation. */
 #ifndef SOLARFMU_STEPPING_H
 #define SOLARFMU_STEPPING_H
 
@@ -6,22 +6,22 @@
 
 #include "checks.h"
 
+/* Something to do with the model of `instance->state`, for a time `dt` if it takes one. */
+typedef void Work(Instance *instance, double dt);
+
 static const char *message_of(int64_t code) {
     for (size_t i = 0; i < MODEL.message_count; i++)
         if (MODEL.messages[i].code == code) return MODEL.messages[i].text;
     return "the model reports a code of its own on the status output";
 }
 
-/* Run a step or, for a negative dt, the initialization, and turn what the model reports into an outcome. */
-static Outcome call_model(Instance *instance, double dt) {
+/* Turn what the model reports of its work into an outcome. */
+static Outcome call_model(Instance *instance, Work *work, double dt) {
     State *state = instance->state;
     int64_t *status = status_of(state);
     *status = 0;
     errno = 0;
-    if (dt < 0.0)
-        MODEL.initialize(state->model);
-    else
-        MODEL.step(state->model, dt);
+    work(instance, dt);
     int64_t code = errno == EDOM ? ARITHMETIC : *status;
     if (code >= FIRST_FAILURE) return fail(instance, code, "%s", message_of(code));
 
@@ -37,39 +37,19 @@ static Outcome call_model(Instance *instance, double dt) {
     return OK;
 }
 
-static Outcome run(Instance *instance, double dt) {
+static Outcome run(Instance *instance, Work *work, double dt) {
     Outcome outcome = admit_inputs(instance);
-    if (outcome == OK) outcome = call_model(instance, dt);
+    if (outcome == OK) outcome = call_model(instance, work, dt);
     give_inputs_back(instance->state);
     return outcome;
 }
 
-static Outcome initialize(Instance *instance) {
-    instance->stale = false;
+static void initialize_model(Instance *instance, double dt) { (void)dt, MODEL.initialize(instance->state->model); }
+static void step_model(Instance *instance, double dt) { MODEL.step(instance->state->model, dt); }
+
+static Outcome initialize_for_steps(Instance *instance) {
     instance->notice = 0;
-    return check_parameters(instance) == OK ? run(instance, -1.0) : FAILURE;
-}
-
-/* During initialization, bring the outputs in line with what was set.
- * The host may be half-way through setting values, so a fault only shows on the status output. */
-static Outcome refresh(Instance *instance) {
-    if (!instance->stale || instance->state->phase != INITIALIZING) return OK;
-    State *before = copy_of_state(instance);
-    if (!before) return FAILURE;
-    instance->trying = true;
-    if (initialize(instance) == FAILURE) {
-        *status_of(before) = *status_of(instance->state);
-        memcpy(instance->state, before, state_size());
-    }
-    instance->trying = false;
-    free(before);
-    return OK;
-}
-
-static Outcome start_running(Instance *instance) {
-    Outcome outcome = initialize(instance);
-    if (outcome == OK) instance->state->phase = RUNNING;
-    return outcome;
+    return check_parameters(instance) == OK ? run(instance, initialize_model, 0.0) : FAILURE;
 }
 
 static void set_up(Instance *instance, double start_time, bool has_stop_time, double stop_time) {
@@ -77,14 +57,14 @@ static void set_up(Instance *instance, double start_time, bool has_stop_time, do
     instance->stop_time = has_stop_time ? stop_time : INFINITY;
 }
 
-static Outcome step(Instance *instance, double time, double dt) {
+static inline Outcome step(Instance *instance, double time, double dt) {
     State *state = instance->state;
     if (!(dt > 0.0 && isfinite(dt))) return fail(instance, BAD_VALUE, "communicationStepSize = %.10g: must be above 0 s", dt);
     if (!isfinite(time)) return fail(instance, BAD_VALUE, "currentCommunicationPoint must be a finite number");
     instance->notice = 0;
     check_time(instance, time, dt);
     *(double *)field_of(state, MODEL.time) = time;
-    if (run(instance, dt) == FAILURE) return FAILURE;
+    if (run(instance, step_model, dt) == FAILURE) return FAILURE;
     state->time_reached = time + dt;
     state->steps++;
     return OK;

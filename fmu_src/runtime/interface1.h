@@ -61,20 +61,20 @@ FMI(Status, DoStep)(fmi1Component c, fmi1Real time, fmi1Real dt, fmi1Boolean new
 }
 
 FMI(Status, GetReal)(fmi1Component c, const fmi1ValueReference vr[], size_t nvr, fmi1Real value[]) {
-    GET_VALUES(SOLARFMU_REAL, fmi1Real);
+    GET_VALUES(SOLARFMU_REAL, fmi1Real, fetch);
 }
 
 FMI(Status, GetInteger)(fmi1Component c, const fmi1ValueReference vr[], size_t nvr, fmi1Integer value[]) {
-    GET_VALUES(SOLARFMU_INTEGER, fmi1Integer);
+    GET_VALUES(SOLARFMU_INTEGER, fmi1Integer, fetch);
 }
 
 FMI(Status, GetBoolean)(fmi1Component c, const fmi1ValueReference vr[], size_t nvr, fmi1Boolean value[]) {
-    GET_VALUES(SOLARFMU_BOOLEAN, fmi1Boolean);
+    GET_VALUES(SOLARFMU_BOOLEAN, fmi1Boolean, fetch);
 }
 
 FMI(Status, GetString)(fmi1Component c, const fmi1ValueReference vr[], size_t nvr, fmi1String value[]) {
     (void)vr, (void)value;
-    return (Status)no_strings(c, __func__, nvr);
+    return (Status)none_of_type(c, __func__, nvr);
 }
 
 FMI(Status, SetReal)(fmi1Component c, const fmi1ValueReference vr[], size_t nvr, const fmi1Real value[]) {
@@ -91,7 +91,7 @@ FMI(Status, SetBoolean)(fmi1Component c, const fmi1ValueReference vr[], size_t n
 
 FMI(Status, SetString)(fmi1Component c, const fmi1ValueReference vr[], size_t nvr, const fmi1String value[]) {
     (void)vr, (void)value;
-    return (Status)no_strings(c, __func__, nvr);
+    return (Status)none_of_type(c, __func__, nvr);
 }
 
 /* Optional features, which must be exported all the same. */

@@ -1,7 +1,7 @@
-/* FMI 2.0 for co-simulation. The file that includes this has included fmi2Functions.h. */
+/* FMI 2.0, for co-simulation or Model Exchange. The file that includes this has included fmi2Functions.h. */
 
-#include "saved_state.h"
-#include "values.h"
+#include "derivatives.h"
+#include "roll_back.h"
 
 typedef fmi2Status Status;
 
@@ -12,18 +12,8 @@ static void deliver(Instance *instance, Outcome outcome, const char *category, c
 const char *fmi2GetTypesPlatform(void) { return fmi2TypesPlatform; }
 const char *fmi2GetVersion(void) { return fmi2Version; }
 
-/* Errors are always logged. So are warnings, unless the host names their category to turn them off.
- * A category that this FMU does not have is no reason to end a run. */
 fmi2Status fmi2SetDebugLogging(fmi2Component c, fmi2Boolean loggingOn, size_t nCategories, const fmi2String categories[]) {
-    if (!allowed(c, __func__, ANY_PHASE) || (nCategories && !given(c, __func__, categories))) return fmi2Error;
-    Instance *instance = c;
-    if (loggingOn && !nCategories) instance->warnings_off = false;
-    for (size_t i = 0; i < nCategories; i++) {
-        if (!given(c, __func__, categories[i])) return fmi2Error;
-        if (strcmp(categories[i], "logStatusWarning") == 0 || strcmp(categories[i], "logAll") == 0)
-            instance->warnings_off = !loggingOn;
-    }
-    return fmi2OK;
+    return (Status)set_logging(c, __func__, loggingOn, nCategories, categories);
 }
 
 fmi2Component fmi2Instantiate(fmi2String instanceName, fmi2Type fmuType, fmi2String fmuGUID, fmi2String fmuResourceLocation,
@@ -32,8 +22,8 @@ fmi2Component fmi2Instantiate(fmi2String instanceName, fmi2Type fmuType, fmi2Str
     if (!functions) return NULL;
     Instance host = {.deliver = deliver, .logger = (void (*)(void))functions->logger, .environment = functions->componentEnvironment};
     Instance *instance = create(host, instanceName, fmuGUID);
-    if (!instance || fmuType == fmi2CoSimulation) return instance;
-    fail(instance, BAD_VALUE, "this FMU is for co-simulation only");
+    if (!instance || fmuType == (MODEL.continuous ? fmi2ModelExchange : fmi2CoSimulation)) return instance;
+    fail(instance, BAD_VALUE, "%s", WRONG_KIND);
     destroy(instance);
     return NULL;
 }
@@ -66,29 +56,23 @@ fmi2Status fmi2Reset(fmi2Component c) {
     return fmi2OK;
 }
 
-fmi2Status fmi2DoStep(fmi2Component c, fmi2Real currentCommunicationPoint, fmi2Real communicationStepSize,
-                      fmi2Boolean noSetFMUStatePriorToCurrentPoint) {
-    (void)noSetFMUStatePriorToCurrentPoint;
-    return allowed(c, __func__, RUNNING) ? (Status)step(c, currentCommunicationPoint, communicationStepSize) : fmi2Error;
-}
-
 /* Values */
 
 fmi2Status fmi2GetReal(fmi2Component c, const fmi2ValueReference vr[], size_t nvr, fmi2Real value[]) {
-    GET_VALUES(SOLARFMU_REAL, fmi2Real);
+    GET_VALUES(SOLARFMU_REAL, fmi2Real, fetch);
 }
 
 fmi2Status fmi2GetInteger(fmi2Component c, const fmi2ValueReference vr[], size_t nvr, fmi2Integer value[]) {
-    GET_VALUES(SOLARFMU_INTEGER, fmi2Integer);
+    GET_VALUES(SOLARFMU_INTEGER, fmi2Integer, fetch);
 }
 
 fmi2Status fmi2GetBoolean(fmi2Component c, const fmi2ValueReference vr[], size_t nvr, fmi2Boolean value[]) {
-    GET_VALUES(SOLARFMU_BOOLEAN, fmi2Boolean);
+    GET_VALUES(SOLARFMU_BOOLEAN, fmi2Boolean, fetch);
 }
 
 fmi2Status fmi2GetString(fmi2Component c, const fmi2ValueReference vr[], size_t nvr, fmi2String value[]) {
     (void)vr, (void)value;
-    return (Status)no_strings(c, __func__, nvr);
+    return (Status)none_of_type(c, __func__, nvr);
 }
 
 fmi2Status fmi2SetReal(fmi2Component c, const fmi2ValueReference vr[], size_t nvr, const fmi2Real value[]) {
@@ -105,68 +89,72 @@ fmi2Status fmi2SetBoolean(fmi2Component c, const fmi2ValueReference vr[], size_t
 
 fmi2Status fmi2SetString(fmi2Component c, const fmi2ValueReference vr[], size_t nvr, const fmi2String value[]) {
     (void)vr, (void)value;
-    return (Status)no_strings(c, __func__, nvr);
+    return (Status)none_of_type(c, __func__, nvr);
 }
 
 /* Saved states */
 
-static bool ours(Instance *instance, const char *function, const State *state) {
-    if (!allowed(instance, function, ANY_PHASE) || !given(instance, function, state)) return false;
-    if (state->owner != &MODEL) fail(instance, BAD_VALUE, "%s was given the state of another FMU", function);
-    return state->owner == &MODEL;
+fmi2Status fmi2GetFMUstate(fmi2Component c, fmi2FMUstate *state) { return (Status)save_state(c, __func__, state); }
+fmi2Status fmi2SetFMUstate(fmi2Component c, fmi2FMUstate state) { return (Status)restore_state(c, __func__, state); }
+fmi2Status fmi2FreeFMUstate(fmi2Component c, fmi2FMUstate *state) { return (Status)free_state(c, __func__, state); }
+
+fmi2Status fmi2SerializedFMUstateSize(fmi2Component c, fmi2FMUstate state, size_t *size) {
+    return (Status)measure_state(c, __func__, state, size);
 }
 
-fmi2Status fmi2GetFMUstate(fmi2Component c, fmi2FMUstate *FMUstate) {
-    if (!allowed(c, __func__, ANY_PHASE) || !given(c, __func__, FMUstate)) return fmi2Error;
-    if (!*FMUstate) return (*FMUstate = copy_of_state(c)) ? fmi2OK : fmi2Error;
-    if (!ours(c, __func__, *FMUstate)) return fmi2Error;
-    memcpy(*FMUstate, ((Instance *)c)->state, state_size());
-    return fmi2OK;
+fmi2Status fmi2SerializeFMUstate(fmi2Component c, fmi2FMUstate state, fmi2Byte bytes[], size_t size) {
+    return (Status)write_state(c, __func__, state, bytes, size);
 }
 
-fmi2Status fmi2SetFMUstate(fmi2Component c, fmi2FMUstate FMUstate) {
-    if (!ours(c, __func__, FMUstate)) return fmi2Error;
-    Instance *instance = c;
-    memcpy(instance->state, FMUstate, state_size());
-    instance->stale = true;
-    return fmi2OK;
+fmi2Status fmi2DeSerializeFMUstate(fmi2Component c, const fmi2Byte bytes[], size_t size, fmi2FMUstate *state) {
+    return (Status)read_state(c, __func__, bytes, size, state);
 }
 
-fmi2Status fmi2FreeFMUstate(fmi2Component c, fmi2FMUstate *FMUstate) {
-    if (!allowed(c, __func__, ANY_PHASE)) return fmi2Error;
-    if (FMUstate) {
-        free(*FMUstate);
-        *FMUstate = NULL;
-    }
-    return fmi2OK;
+fmi2Status fmi2GetDirectionalDerivative(fmi2Component c, const fmi2ValueReference unknowns[], size_t nUnknown,
+                                        const fmi2ValueReference knowns[], size_t nKnown, const fmi2Real dvKnown[],
+                                        fmi2Real dvUnknown[]) {
+    return (Status)directional_derivative(c, __func__, unknowns, nUnknown, knowns, nKnown, dvKnown, dvUnknown);
 }
 
-fmi2Status fmi2SerializedFMUstateSize(fmi2Component c, fmi2FMUstate FMUstate, size_t *size) {
-    if (!ours(c, __func__, FMUstate) || !given(c, __func__, size)) return fmi2Error;
-    *size = serialize(FMUstate, NULL);
-    return fmi2OK;
+#if SOLARFMU_MODEL_EXCHANGE
+
+fmi2Status fmi2EnterEventMode(fmi2Component c) { return (Status)change_mode(c, __func__, RUNNING | AT_EVENT, AT_EVENT); }
+fmi2Status fmi2EnterContinuousTimeMode(fmi2Component c) { return (Status)change_mode(c, __func__, AT_EVENT, RUNNING); }
+fmi2Status fmi2SetTime(fmi2Component c, fmi2Real time) { return (Status)set_time(c, __func__, time); }
+
+fmi2Status fmi2NewDiscreteStates(fmi2Component c, fmi2EventInfo *eventInfo) {
+    bool changed = false;
+    if (!c || !given(c, __func__, eventInfo)) return fmi2Error;
+    Outcome outcome = handle_event(c, __func__, &changed);
+    *eventInfo = (fmi2EventInfo){.valuesOfContinuousStatesChanged = changed};
+    return (Status)outcome;
 }
 
-fmi2Status fmi2SerializeFMUstate(fmi2Component c, fmi2FMUstate FMUstate, fmi2Byte serializedState[], size_t size) {
-    if (!ours(c, __func__, FMUstate) || !given(c, __func__, serializedState)) return fmi2Error;
-    if (size < serialize(FMUstate, NULL))
-        return (Status)fail(c, BAD_VALUE, "the buffer is too small: ask fmi2SerializedFMUstateSize");
-    serialize(FMUstate, serializedState);
-    return fmi2OK;
+fmi2Status fmi2CompletedIntegratorStep(fmi2Component c, fmi2Boolean noSetFMUStatePriorToCurrentPoint,
+                                       fmi2Boolean *enterEventMode, fmi2Boolean *terminateSimulation) {
+    (void)noSetFMUStatePriorToCurrentPoint;
+    bool is_event = false;
+    Outcome outcome = accept_step(c, __func__, &is_event);
+    if (enterEventMode) *enterEventMode = is_event;
+    if (terminateSimulation) *terminateSimulation = fmi2False;
+    return (Status)outcome;
 }
 
-/* The standard does not say that *FMUstate is initialised here, so the state is always a new one. */
-fmi2Status fmi2DeSerializeFMUstate(fmi2Component c, const fmi2Byte serializedState[], size_t size, fmi2FMUstate *FMUstate) {
-    if (!allowed(c, __func__, ANY_PHASE) || !given(c, __func__, serializedState) || !given(c, __func__, FMUstate))
-        return fmi2Error;
-    State *state = copy_of_state(c);
-    if (!state) return fmi2Error;
-    if (deserialize(c, state, serializedState, size) == FAILURE) {
-        free(state);
-        return fmi2Error;
-    }
-    *FMUstate = state;
-    return fmi2OK;
+fmi2Status fmi2SetContinuousStates(fmi2Component c, const fmi2Real x[], size_t nx) { return (Status)set_states(c, __func__, x, nx); }
+
+#define VECTOR(function, vector)                                                                             \
+    fmi2Status function(fmi2Component c, fmi2Real values[], size_t n) { return (Status)get_vector(c, __func__, vector, values, n); }
+VECTOR(fmi2GetContinuousStates, STATES)
+VECTOR(fmi2GetNominalsOfContinuousStates, NOMINALS)
+VECTOR(fmi2GetDerivatives, RATES)
+VECTOR(fmi2GetEventIndicators, INDICATORS)
+
+#else /* co-simulation */
+
+fmi2Status fmi2DoStep(fmi2Component c, fmi2Real currentCommunicationPoint, fmi2Real communicationStepSize,
+                      fmi2Boolean noSetFMUStatePriorToCurrentPoint) {
+    (void)noSetFMUStatePriorToCurrentPoint;
+    return allowed(c, __func__, RUNNING) ? (Status)step(c, currentCommunicationPoint, communicationStepSize) : fmi2Error;
 }
 
 /* Status. Steps are never pending or discarded, so there is little to tell. */
@@ -210,13 +198,6 @@ fmi2Status fmi2GetStringStatus(fmi2Component c, const fmi2StatusKind s, fmi2Stri
 
 fmi2Status fmi2CancelStep(fmi2Component c) { return (Status)unsupported(c, __func__); }
 
-fmi2Status fmi2GetDirectionalDerivative(fmi2Component c, const fmi2ValueReference unknowns[], size_t nUnknown,
-                                        const fmi2ValueReference knowns[], size_t nKnown, const fmi2Real dvKnown[],
-                                        fmi2Real dvUnknown[]) {
-    (void)unknowns, (void)nUnknown, (void)knowns, (void)nKnown, (void)dvKnown, (void)dvUnknown;
-    return (Status)unsupported(c, __func__);
-}
-
 fmi2Status fmi2SetRealInputDerivatives(fmi2Component c, const fmi2ValueReference vr[], size_t nvr,
                                        const fmi2Integer order[], const fmi2Real value[]) {
     (void)vr, (void)nvr, (void)order, (void)value;
@@ -228,3 +209,5 @@ fmi2Status fmi2GetRealOutputDerivatives(fmi2Component c, const fmi2ValueReferenc
     (void)vr, (void)nvr, (void)order, (void)value;
     return (Status)unsupported(c, __func__);
 }
+
+#endif
