@@ -10,6 +10,7 @@ from .fmu_src.errors import InputError, suggest
 from .fmu_src.user_files import load_components
 from .fmu_src.variable_table import tables
 
+INTEGRATED = "The master integrates it with CVode, and takes the means of its real outputs over each step. "
 ONE_PASS = "It cannot roll back, so a loop sees its outputs a step late"
 
 
@@ -66,6 +67,7 @@ def _fmu_description(path: Path) -> Description:
         use = f"A scenario cannot run it here: {obstacle}."
     else:
         loops = "It can roll back, so loops through it are solved" if file.can_roll_back else ONE_PASS
-        use = f"A scenario can run it, and reads a bare number in the unit shown below. {loops}."
+        how = INTEGRATED if file.model_exchange else "It runs as co-simulation. " if about.modelExchange else ""
+        use = f"A scenario can run it, and reads a bare number in the unit shown below. {how}{loops}."
     paragraphs = [about.description, " ".join(filter(None, facts)), use]
     return Description(about.modelName, list(filter(None, paragraphs)), tables(file.variables.values(), si=False))

@@ -1,5 +1,6 @@
 """FMU files that a scenario names: reading what they declare, and unpacking them with care."""
 
+import io
 import zipfile
 import zlib
 from dataclasses import replace
@@ -12,6 +13,7 @@ import fmpy
 from ..components import COMPONENTS
 from ..components.declaration import Component, summary, variables
 from ..components.variable import Variable
+from ..fmu_src.archive import pack
 from ..fmu_src.errors import InputError
 from ..fmu_src.start_values import takes_start_values
 from .foreign_variables import declared_variables
@@ -19,6 +21,12 @@ from .foreign_variables import declared_variables
 MAX_UNPACKED_BYTES = 4 << 30
 MAX_DESCRIPTION_BYTES = 256 << 20
 MAX_ENTRIES = 100_000
+# The folders under binaries/ in FMI 3.0, for each of FMI 2.0.
+PLATFORM_TUPLES = {
+    "linux64": ("x86_64-linux",),
+    "win64": ("x86_64-windows",),
+    "darwin64": ("x86_64-darwin", "aarch64-darwin"),
+}
 DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError)  # what reading a damaged entry may raise
 
 
@@ -30,8 +38,23 @@ class FmuFile(NamedTuple):
     component: type[Component] | None  # the class that it was built from, if it has the name of one of ours
 
     @property
+    def version(self) -> int:
+        """The major version of FMI."""
+        return int(self.description.fmiVersion[0])
+
+    @property
+    def model_exchange(self) -> bool:
+        """Whether the master integrates it, which it does only if the FMU has no solver of its own."""
+        return self.description.coSimulation is None and self.description.modelExchange is not None
+
+    @property
     def can_roll_back(self) -> bool:
-        return bool(self.description.coSimulation and self.description.coSimulation.canGetAndSetFMUstate)
+        interface = interface_of(self.description)
+        return bool(interface and interface.canGetAndSetFMUstate)
+
+    @property
+    def input_clocks(self) -> list[str]:
+        return [v.name for v in self.description.modelVariables if v.type == "Clock" and v.causality == "input"]
 
     @property
     def needs_python(self) -> bool:
@@ -41,7 +64,9 @@ class FmuFile(NamedTuple):
     def fixed_step(self) -> float | None:
         """The step in s that it declares, if it says that it cannot vary its step."""
         about = self.description
-        if about.coSimulation.canHandleVariableCommunicationStepSize or about.defaultExperiment is None:
+        if self.model_exchange or about.coSimulation.canHandleVariableCommunicationStepSize:
+            return None
+        if about.defaultExperiment is None:
             return None
         return float(about.defaultExperiment.stepSize or 0.0) or None
 
@@ -54,15 +79,39 @@ class FmuFile(NamedTuple):
 
     @property
     def takes_start_values(self) -> bool:
-        return is_ours(self.description) and takes_start_values(self.names, self.description.modelName)
+        plain = self.version == 2 and not self.model_exchange
+        return plain and is_ours(self.description) and takes_start_values(self.names, self.description.modelName)
+
+    def has_binary(self, platform: str) -> bool:
+        """Whether it has one for a platform, which is named as in FMI 2.0."""
+        folders = PLATFORM_TUPLES.get(platform, ()) if self.version == 3 else (platform,)
+        return any(name.startswith(f"binaries/{folder}/") for name in self.names for folder in folders)
 
     def obstacle(self) -> str:
         """Why a scenario cannot run it here, with the remedy; empty if one can."""
-        slave = self.description.coSimulation
-        if not self.description.fmiVersion.startswith("2.") or slave is None:
-            return "this is not an FMI 2.0 co-simulation FMU; export it as one"
-        library = f"binaries/{fmpy.platform}/{slave.modelIdentifier}{fmpy.sharedLibraryExtension}"
-        return "" if library in self.names else f"it has no {library}; export it for {fmpy.platform}"
+        interface = interface_of(self.description)
+        if self.version == 1 or interface is None:
+            return "this is not an FMU of FMI 2.0 or 3.0 for co-simulation or Model Exchange; export it as one"
+        platform = fmpy.platform if self.version == 2 else fmpy.platform_tuple
+        library = f"binaries/{platform}/{interface.modelIdentifier}{fmpy.sharedLibraryExtension}"
+        return "" if library in self.names else f"it has no {library}; export it for {platform}"
+
+
+def interface_of(description: Any) -> Any:
+    """What an FMU declares about the interface that a scenario uses: co-simulation if it has it. It may be None."""
+    return description.coSimulation or description.modelExchange
+
+
+def read_description(xml: bytes) -> Any:
+    """fmpy's model description. fmpy refuses the declared types of clocks and binaries, which we do not need."""
+    if b"ClockType" in xml or b"BinaryType" in xml:
+        root = ElementTree.fromstring(xml)
+        for types in root.findall("TypeDefinitions"):
+            types[:] = [element for element in types if element.tag not in ("ClockType", "BinaryType")]
+        for variable in (*root.iter("Clock"), *root.iter("Binary")):
+            variable.attrib.pop("declaredType", None)
+        xml = ElementTree.tostring(root)
+    return fmpy.read_model_description(io.BytesIO(pack({"modelDescription.xml": xml})), validate=False)
 
 
 def is_ours(description: Any) -> bool:
@@ -110,11 +159,11 @@ def inspect_fmu(path: Path) -> FmuFile:
     with open_archive(path) as archive:
         names = [name.replace("\\", "/") for name in archive.namelist()]
         try:
-            root = ElementTree.fromstring(archive.read("modelDescription.xml"))
+            root = ElementTree.fromstring(xml := archive.read("modelDescription.xml"))
         except (ElementTree.ParseError, *DAMAGE) as error:
             raise InputError(f"{path}: its model description is damaged ({error}); export it again") from None
     try:
-        description = fmpy.read_model_description(str(path), validate=False)
+        description = read_description(xml)
         found = declared_variables(description, root)
     except Exception as error:  # fmpy raises plain exceptions
         raise InputError(f"{path}: its model description cannot be read ({error}); export it again") from None

@@ -1,7 +1,7 @@
 """Initializing a plant's FMUs, each from values that are known."""
 
 from ..components.variable import Causality
-from .instance import Instance, group_of
+from .instance import Instance
 from .loops import Loop
 from .plant import Plant
 from .scenario import Scenario
@@ -22,7 +22,7 @@ def initialize(plant: Plant, scenario: Scenario, signals: Signals) -> None:
             for instance in stage.instances if isinstance(stage, Loop) else [stage]:
                 _evaluate(instance, plant, scenario)
     for instance in plant.instances.values():
-        instance.call(instance.slave.exitInitializationMode)
+        instance.exit_initialization()
 
 
 def _enter(instance: Instance, scenario: Scenario, signals: Signals) -> None:
@@ -30,12 +30,12 @@ def _enter(instance: Instance, scenario: Scenario, signals: Signals) -> None:
     clock, member = signals.clock, scenario.members[instance.name]
     start = clock.time_of_year
     last_step_ends = start + (clock.count - 1) * clock.step + clock.step  # round-off may put it after the sum below
-    instance.set_up(start, max(start + clock.duration, last_step_ends))
     inputs = {key: value for key, value in member.values.items() if key in member.of(Causality.INPUT)}
-    instance.set({key: value for key, value in member.values.items() if key not in inputs})
-    instance.call(instance.slave.enterInitializationMode)
+    parameters = {key: value for key, value in member.values.items() if key not in inputs}
+    stop = max(start + clock.duration, last_step_ends)
+    instance.fmu.enter_initialization(start, stop, instance.tolerance, parameters)
     timed = {pin.variable: series[0] for pin, series in signals.series.items() if pin.owner == instance.name}
-    instance.set(inputs | {k: v if group_of(member.variables[k]) == "Real" else round(v) for k, v in timed.items()})
+    instance.fmu.set(inputs | {k: v if member.variables[k].kind is float else round(v) for k, v in timed.items()})
 
 
 def _read_first_outputs(plant: Plant, scenario: Scenario) -> None:
@@ -47,7 +47,7 @@ def _read_first_outputs(plant: Plant, scenario: Scenario) -> None:
     def is_ready(name: str) -> bool:
         return not any(pin.owner == name and link.source.owner in waiting for pin, link in scenario.links.items())
 
-    for name in [name for name, instance in waiting.items() if instance.ours]:
+    for name in [name for name, instance in waiting.items() if instance.fmu.ours]:
         _evaluate(waiting.pop(name), plant, scenario, write=False)
     while waiting:
         for loop in plant.stages:
@@ -63,7 +63,7 @@ def _evaluate(instance: Instance, plant: Plant, scenario: Scenario, write: bool 
     Some foreign FMUs compute nothing before their first step. Where a reader would refuse such an output, that
     reader's start value stands in for it. A real mistake is still refused, in the first step that uses it.
     """
-    instance.call(instance.step, None, None, write)
+    instance.fmu.call(instance.step, None, None, write)
     for pin, link in scenario.links.items():
         if link.source.owner == instance.name and not scenario.members[instance.name].component:
             reader, slot = scenario.members[pin.owner].variables[pin.variable], plant.slots[link.source]

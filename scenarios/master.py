@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..fmu_src.errors import InputError
+from .fmu import StepFailed
 from .initialization import initialize
-from .instance import StepFailed
 from .plant import Plant, assemble
 from .scenario import Scenario
 from .signals import Signals
@@ -51,8 +51,8 @@ def simulate(scenario: Scenario, signals: Signals, backend: str, progress: Progr
                 f"{name} failed in the step from {signals.clock.times()[record.steps]:%Y-%m-%d %H:%M:%S}: {reason}"
             )
         for instance in plant.instances.values():
-            if not instance.ours:
-                texts = list(dict.fromkeys(text for _, text in instance.messages))
+            if not instance.fmu.ours:
+                texts = list(dict.fromkeys(text for _, text in instance.fmu.messages))
                 record.warnings += [f"{instance.name}: {text}" for text in texts[:5]]
     for row, pin in enumerate(inputs, len(tape.columns)):
         link = scenario.links[pin]
@@ -80,4 +80,4 @@ def _run(plant: Plant, signals: Signals, tape: Tape, record: Record, progress: P
         if progress:
             progress(record.steps, clock.count)
     for instance in plant.instances.values():
-        instance.slave.dll.fmi2Terminate(instance.handle)
+        instance.fmu.function("Terminate")(instance.handle)

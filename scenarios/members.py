@@ -11,11 +11,13 @@ from ..fmu_src.errors import InputError, suggest
 from ..fmu_src.fields import assign
 from ..fmu_src.user_files import load_components
 from .foreign import FmuFile, read_fmu
+from .foreign_variables import refusal
 from .presets import preset_values
 from .sections import Section, match_name
 from .settings import PerArea, checked, quantity, scalable_value_of, value_of
 
 ORIENTATION = {Mount.NONE: [], Mount.FIXED: ["tilt", "azimuth"], Mount.TRACKING: ["axis_azimuth"]}
+AT_END = "at_end"  # the key that lists a Model Exchange FMU's outputs of which no mean is wanted
 ANGLES = {
     "tilt": quantity("rad", 0.0, 1.5707963267948966),
     "azimuth": quantity("rad", 0.0, 6.283185307179586),
@@ -32,6 +34,7 @@ class Member:
     component: type[Component] | None  # None for a foreign FMU
     file: FmuFile | None = None
     values: dict[str, Any] = field(default_factory=dict)
+    at_end: list[str] = field(default_factory=list)  # outputs of a Model Exchange FMU that are not means
 
     @property
     def name(self) -> str:
@@ -110,11 +113,27 @@ def read_member(section: Section) -> Member:
     text = (section.get(key, str) or "").strip() or section.refuse(key, "must name a component")
     if text.lower().endswith(".fmu"):
         file = read_fmu(section.path(key, text))
-        return with_values(Member(section, file.variables, file.component, file), ["type"])
+        member = Member(section, file.variables, file.component, file)
+        if not file.model_exchange:
+            return with_values(member, ["type"])
+        with_values(member, ["type", AT_END])
+        member.at_end = _at_end(member)
+        return member
     first, *others = component_types(section, key, text)
     if others:
         section.refuse(key, f'the file has several components; name one, as in "{text}:{first.__name__}"')
     return with_values(Member(section, variables(first), first), ["type"])
+
+
+def _at_end(member: Member) -> list[str]:
+    """`T_tank` is always one of them, as it is in our co-simulation FMUs."""
+    section, outputs = member.section, member.of(Causality.OUTPUT)
+    given = [] if AT_END in member.variables else section.values.get(AT_END, [])
+    names = [given] if isinstance(given, str) else given
+    if not isinstance(names, list) or not all(isinstance(name, str) for name in names):
+        section.refuse(AT_END, 'must be a list of outputs, such as ["T"]')
+    found = [match_name(n, outputs) or section.refuse(AT_END, f"no output {n}; {suggest(n, outputs)}") for n in names]
+    return [name for name in outputs if name in found or name == "T_tank"]
 
 
 def with_values(member: Member, other_keys: list[str]) -> Member:
@@ -137,5 +156,7 @@ def with_values(member: Member, other_keys: list[str]) -> Member:
         if variable := member.variables.get(key):
             if variable.causality is Causality.OUTPUT:
                 section.refuse(key, "this is an output; only parameters and inputs take values")
+            if reason := refusal(variable):
+                section.refuse(key, reason)
             member.values[key] = scalable_value_of(section, key, variable)
     return member

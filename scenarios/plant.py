@@ -13,8 +13,10 @@ from ..fmu_src.builder import BACKENDS, fmu_bytes
 from ..fmu_src.errors import BuildError, InputError
 from ..fmu_src.model import Model
 from .foreign import DAMAGE, open_archive
-from .instance import Instance
+from .instance import Instance, load
 from .loops import Loop, Tear
+from .members import Member
+from .model_exchange import ModelExchange
 from .scenario import Scenario
 from .schedule import Stage, schedule
 from .wiring import Pin
@@ -67,10 +69,17 @@ def assemble(scenario: Scenario, backend: str) -> Iterator[Plant]:
         for index, name in enumerate(name for stage in stages for name in stage.members):
             file = members[name].file
             folder = unpack(file.path if file else archives[name], scratch / str(index))
-            plant.instances[name] = Instance(name, folder, members[name].variables, plant.values)
+            plant.instances[name] = _instance(members[name], folder, plant.values)
             stack.callback(plant.instances[name].close)
         _connect(plant, scenario, stages)
         yield plant
+
+
+def _instance(member: Member, folder: Path, values: list[float]) -> Instance:
+    fmu = load(member.name, folder)
+    if fmu.model_exchange:
+        return ModelExchange(fmu, member.variables, values, member.at_end)
+    return Instance(fmu, member.variables, values)
 
 
 def unpack(fmu: Path | bytes, folder: Path) -> Path:

@@ -26,6 +26,7 @@ class Part(NamedTuple):
     name: str
     variables: Mapping[str, Variable]
     bound: Mapping[str, Any]  # values by variable
+    model_exchange: bool = False  # whether that is all that it offers
 
     @property
     def source(self) -> str:
@@ -97,6 +98,8 @@ def _type(variable: Variable) -> str:
 
 def _component(part: Part, connectors: list[Variable], units: Mapping[str, Element]) -> Element:
     component = Element("ssd:Component", name=part.name, source=part.source, type="application/x-fmu-sharedlibrary")
+    if part.model_exchange:
+        component.set("implementation", "ModelExchange")
     if connectors:
         listed = SubElement(component, "ssd:Connectors")
         for variable in connectors:

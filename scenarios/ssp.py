@@ -11,7 +11,7 @@ from ..fmu_src.description import fmi_type
 from ..fmu_src.model import Model
 from ..fmu_src.start_values import with_start_values
 from .converter_fmu import Variables, converter_model, to_convert
-from .foreign import is_ours, read_entries
+from .foreign import FmuFile, is_ours, read_entries
 from .members import Member
 from .scenario import Scenario
 from .signals import Signals
@@ -49,7 +49,10 @@ def ssp_bytes(scenario: Scenario, signals: Signals, platforms: Sequence[str], wa
 
     names = _identifiers({name: bound.get(name, {}) for name in (*generated, *bound)})
     warnings += [f"{name} is called {names[name]} in the package" for name in scenario.members if names[name] != name]
-    parts = {name: Part(names[name], variables[name], values) for name, values in bound.items()}
+    parts = {
+        name: Part(names[name], variables[name], values, _stays_model_exchange(scenario.members[name]))
+        for name, values in bound.items()
+    }
     for name, model in generated.items():
         fmus[name] = fmu_bytes(model, "native", platforms)
         parts[name] = Part(names[name], {variable.name: variable for variable in model.variables.values()}, {})
@@ -95,17 +98,19 @@ def _fmu_of(member: Member, platforms: Sequence[str], warnings: list[str]) -> tu
     if file.takes_start_values:
         return pack(with_start_values(read_entries(file.path), member.values, platforms, file.built_in)), True
     if file.built_in and member.component:
-        warnings.append(f"{member.name}: {file.path.name} is replaced by this release's native {member.kind}")
+        kind = ", as FMI 2.0 co-simulation, which every host runs" if file.model_exchange or file.version != 2 else ""
+        warnings.append(f"{member.name}: {file.path.name} is replaced by this release's native {member.kind}{kind}")
         starts = {name: member.value(name) for name, v in member.variables.items() if v.causality != Causality.OUTPUT}
         return fmu_bytes(Model(member.component, starts), "native", platforms), True
+    warnings += [f"{member.name}: {file.path.name} {text}" for text in _refused_by_hosts(file)]
     for platform in platforms:
-        if not any(name.startswith(f"binaries/{platform}/") for name in file.names):
+        if not file.has_binary(platform):
             warnings.append(f"{member.name}: {file.path.name} has no binary for {platform}, so the package needs one")
     if file.needs_python:
         warnings.append(f"{member.name}: {file.path.name} is a Python FMU, so the package needs Python in its host")
     if changed := [name for name, value in member.values.items() if value != member.variables[name].start]:
         remedy = (
-            "name its .py file, or a native FMU of this release"
+            "name its .py file, or a native FMU of this release for FMI 2.0 co-simulation"
             if is_ours(file.description)
             else "export the FMU with them"
         )
@@ -114,6 +119,23 @@ def _fmu_of(member: Member, platforms: Sequence[str], warnings: list[str]) -> tu
             f"parameter set initialValues, and it and libcosim skip enumerations. To have the values built in, {remedy}"
         )
     return file.path.read_bytes(), not changed
+
+
+def _stays_model_exchange(member: Member) -> bool:
+    return bool(member.file and member.file.model_exchange and not member.file.built_in)
+
+
+def _refused_by_hosts(file: FmuFile) -> list[str]:
+    """Why hosts would refuse a package that has this FMU as it is. Each reason follows the FMU's name."""
+    remedy = "name its .py file instead" if is_ours(file.description) else "export it for FMI 2.0 co-simulation"
+    if file.model_exchange:
+        return [
+            "is for Model Exchange only, and the package has no solver for it. FMPy, Ecos and libcosim will refuse the "
+            f"package, and OMSimulator needs the FMU moved to a strongly coupled system; {remedy}"
+        ]
+    if file.version == 3:
+        return [f"is of FMI 3.0, which SSP 1.0 does not cover. Ecos takes it, but FMPy and libcosim do not; {remedy}"]
+    return []
 
 
 def _timing(scenario: Scenario, signals: Signals) -> Timing:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .instance import ARRAYS, TRUE, Instance
+from .instance import TRUE, Instance
 from .loops import Loop
 from .plant import Plant
 from .signals import Signals
@@ -32,7 +32,9 @@ class Tape:
         for name, instance in plant.instances.items():
             timed = [pin.variable for pin in signals.series if pin.owner == name]
             for group, names, references in instance.by_group(timed):
-                self.inputs.append((self._add_block(instance, "Set", group, references), [Pin(name, k) for k in names]))
+                self.inputs.append(
+                    (self._add_block(instance, "Set", group, names, references), [Pin(name, k) for k in names])
+                )
         times = [ctypes.c_double.from_address(address) for address in _addresses(self.times)]
         dt = ctypes.c_double(signals.clock.step)
         for stage in plant.stages:
@@ -44,11 +46,14 @@ class Tape:
         for name, instance in plant.instances.items():
             for group, names, references in instance.by_group(instance.outputs()):
                 self.columns += [Pin(name, key) for key in names]
-                self.blocks.append(self._add_block(instance, "Get", group, references))
+                self.blocks.append(self._add_block(instance, "Get", group, names, references))
         self.calls = [item for row in zip(*self.tracks, strict=True) for item in row]
 
-    def _add_block(self, instance: Instance, verb: str, group: str, references: Any) -> np.ndarray:
-        block, function = np.zeros((CHUNK, len(references)), ARRAYS[group]), instance.function(f"fmi2{verb}{group}")
+    def _add_block(self, instance: Instance, verb: str, group: str, names: list[str], references: Any) -> np.ndarray:
+        block, function = (
+            np.zeros((CHUNK, len(names)), instance.fmu.types[group]),
+            instance.accessor(verb, group, names),
+        )
         count, rows = ctypes.c_size_t(len(references)), map(ctypes.c_void_p, _addresses(block))
         self.owners.append(instance)
         self.tracks.append([(function, instance.handle, references, count, row) for row in rows])

@@ -4,11 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ..components import COMPONENTS, Fluid
+from ..components import COMPONENTS, DifferentialController, Fluid
 from ..components.declaration import Mount
 from ..components.variable import Causality, Variable
 from ..fmu_src.errors import InputError, suggest
-from .members import Member
+from .foreign_variables import refusal
+from .members import AT_END, Member
 from .profiles import Profile
 from .sections import Section, match_name
 from .settings import is_used, no_effect, to_variable, usual_unit
@@ -65,11 +66,14 @@ class Wiring:
         for member in self.members.values():
             self._add_weather(member, links)
             self._check_open_inputs(member, links)
+            self._check_controller(member)
         for target, link in links.items():
             if (link.source.variable, target.variable) == ("T_out", "T_in"):
                 self._check_fluids(self.members[link.source.owner], self.members[target.owner])
             if (link.source.variable, target.variable) == ("Q_u", "Q_in"):
                 self._check_heat(link.source.owner, self.members[target.owner], links)
+            if target.variable == "T_tank" and self.members[target.owner].component:
+                self._check_end_value(link.source, target)
         return links
 
     def _pin(self, key: str, text: str, owners: Mapping[str, list[str]], role: str) -> Pin:
@@ -81,6 +85,8 @@ class Wiring:
             what = f"{owner}.{rest} is an {other.causality.value}" if other else f"{owner} has no {role} {rest}"
             advice = 'write `component.input = "component.output"`' if other else suggest(rest, owners[owner])
             self.section.refuse(key, f"{what.replace('an par', 'a par')}; {advice}")
+        if owner in self.members and (reason := refusal(self.members[owner].variables[variable])):
+            self.section.refuse(key, f"{owner}.{reason}")
         return Pin(owner, variable)
 
     def _target(self, key: str) -> Pin:
@@ -157,6 +163,9 @@ class Wiring:
     def _check_open_inputs(self, member: Member, links: dict[Pin, Link]) -> None:
         inputs = member.of(Causality.INPUT)
         left = [name for name in inputs if name not in member.values and Pin(member.name, name) not in links]
+        if member.file and (clocks := member.file.input_clocks):
+            left = [name for name in left if name not in clocks]
+            self.warnings.append(f"{member.name}: the master never ticks these clocks: {', '.join(clocks)}")
         if member.component is None and left:
             self.warnings.append(f"{member.name}: these inputs keep their start values: {', '.join(left)}")
         port = {"m_dot", "T_in"} <= set(inputs) or member.component in COMPONENTS.values()
@@ -179,6 +188,22 @@ class Wiring:
             self.warnings.append(
                 f"{tank.name} takes the heat of {source} alone, so what {others[0]} adds or takes in that loop may not "
                 "reach it; check the balance error, or couple by temperature"
+            )
+
+    def _check_controller(self, member: Member) -> None:
+        if member.component is DifferentialController and member.file and member.file.model_exchange:
+            self.warnings.append(
+                f"{member.name} is a Model Exchange controller, which expects readings that follow its flow at once. "
+                "Here they are held over each step, so the pump's hours and the yield may be wrong; use type = "
+                '"DifferentialController", or a step of a minute or less'
+            )
+
+    def _check_end_value(self, source: Pin, target: Pin) -> None:
+        member = self.members.get(source.owner)
+        if member and member.file and member.file.model_exchange and source.variable not in member.at_end:
+            self.warnings.append(
+                f"{source} is a mean over the step, and {target} wants the value at its end; write "
+                f'{AT_END} = ["{source.variable}"] under [components.{source.owner}]'
             )
 
     def _check_fluids(self, source: Member, target: Member) -> None:

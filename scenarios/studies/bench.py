@@ -12,7 +12,8 @@ from ...components.declaration import Component, variables
 from ...components.variable import Value
 from ...fmu_src.errors import InputError
 from ...fmu_src.model import Model
-from ..instance import Instance, StepFailed
+from ..fmu import StepFailed
+from ..instance import Instance, load
 from ..plant import build_all, unpack
 from ..results import SimulationError
 from ..units import Conversion
@@ -24,28 +25,28 @@ class Bench:
     """Values are in SI units."""
 
     def __init__(self, instance: Instance) -> None:
-        self.instance, self.slave = instance, instance.slave
+        self.instance, self.slave = instance, instance.fmu.api
         self.time = 0.0
 
     def start(self, values: Mapping[str, Value]) -> None:
-        instance = self.instance
-        instance.messages.clear()
+        fmu = self.instance.fmu
+        fmu.messages.clear()
         self.time = 0.0
         try:
-            instance.call(self.slave.reset)
-            instance.call(self.slave.setupExperiment, startTime=0.0)
-            instance.set(values)
-            instance.call(self.slave.enterInitializationMode)
-            instance.call(self.slave.exitInitializationMode)
+            fmu.call(self.slave.reset)
+            fmu.call(self.slave.setupExperiment, startTime=0.0)
+            fmu.set(values)
+            fmu.call(self.slave.enterInitializationMode)
+            fmu.call(self.slave.exitInitializationMode)
         except StepFailed as error:
             raise InputError("{} does not initialize: {}".format(*error.args)) from None
 
     def steady(self, **inputs: float) -> dict[str, float]:
         """All outputs once the inputs have held for long."""
         instance = self.instance
-        instance.set(inputs)
+        instance.fmu.set(inputs)
         for _ in range(2):
-            instance.call(self.slave.doStep, self.time, SETTLING)
+            instance.fmu.call(self.slave.doStep, self.time, SETTLING)
             self.time += SETTLING
         return {
             name: value
@@ -73,7 +74,7 @@ def bench(name: str, component: type[Component], backend: str, warnings: list[st
     _, archives = build_all({name: Model(component)}, backend, warnings)
     with tempfile.TemporaryDirectory(prefix="solarfmu-", ignore_cleanup_errors=True) as scratch:
         folder = unpack(archives[name], Path(scratch))
-        with closing(Instance(name, folder, variables(component), [])) as instance:
+        with closing(Instance(load(name, folder), variables(component), [])) as instance:
             try:
                 yield Bench(instance)
             except StepFailed as error:

@@ -162,8 +162,7 @@ def test_describe_shows_an_fmu_file_with_its_units_and_choices(boiler, capsys):
 def test_describe_shows_what_a_scenario_cannot_run_and_says_why(native, tmp_path):
     [fmi1] = solarfmu.build("Pipe", fmi=1, out=tmp_path)
     for path, facts, reason, variable in [
-        (fmi1, "FMI 1.0", "not an FMI 2.0 co-simulation FMU", "length"),
-        (published("FMU3Model"), "FMI 3.0", "not an FMI 2.0 co-simulation FMU", "enumeration"),
+        (fmi1, "FMI 1.0", "not an FMU of FMI 2.0 or 3.0", "length"),
         (published("Mass_Damper", "win32"), "co-simulation and Model Exchange", "export it for linux64", "mass.m"),
     ]:
         [about] = solarfmu.describe(path)
