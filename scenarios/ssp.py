@@ -130,11 +130,14 @@ def _refused_by_hosts(file: FmuFile) -> list[str]:
     remedy = "name its .py file instead" if is_ours(file.description) else "export it for FMI 2.0 co-simulation"
     if file.model_exchange:
         return [
-            "is for Model Exchange only, and the package has no solver for it. FMPy, Ecos and libcosim will refuse the "
+            "is for Model Exchange only, and the package has no solver for it. FMPy, Ecos and libcosim cannot run the "
             f"package, and OMSimulator needs the FMU moved to a strongly coupled system; {remedy}"
         ]
     if file.version == 3:
-        return [f"is of FMI 3.0, which SSP 1.0 does not cover. Ecos takes it, but FMPy and libcosim do not; {remedy}"]
+        return [
+            f"is of FMI 3.0, which SSP 1.0 does not cover. Ecos runs it, but FMPy, libcosim and "
+            f"OMSimulator 2.1.3 do not; {remedy}"
+        ]
     return []
 
 

@@ -9,7 +9,7 @@ from scipy.linalg import expm
 
 import solarfmu
 from tests.scenarios.foreign_fmus import changed, published
-from tests.scenarios.helpers import GREENSBORO, edited
+from tests.scenarios.helpers import GREENSBORO, SUMMER_WEEK, edited
 from tests.scenarios.store_fmus import ECHOED, store
 
 KINDS = {"2-me": (2, "ModelExchange"), "3-me": (3, "ModelExchange"), "3-cs": (3, "CoSimulation")}
@@ -94,7 +94,7 @@ def test_time_events_are_met_exactly_and_one_at_the_end_of_a_step_counts_in_the_
 @model_exchange
 def test_a_step_event_is_handled(kind, tmp_path):
     found = run(alone(tmp_path, kind, "u = 80\nT0 = 20\nnotice = 75"))
-    assert list(found["noticed"]) == list(ENDS > TAU * log(60 / 5))
+    assert list(found["noticed"]) == list(TAU * log(60 / 5) < ENDS)
 
 
 @model_exchange
@@ -262,3 +262,13 @@ def test_a_package_has_the_fmu_as_it_is_and_warns_of_the_hosts(kind, warning, na
     with zipfile.ZipFile(tmp_path / "plant.ssp") as package:
         assert package.read("resources/store.fmu") == (tmp_path / "store.fmu").read_bytes()
         assert (b'implementation="ModelExchange"' in package.read("SystemStructure.ssd")) == (kind == "2-me")
+
+
+def test_a_loop_through_single_precision_converges(tmp_path):
+    """The tank's outlet reaches the collector rounded to 30 microkelvin, ten times the tolerance of a loop."""
+    store(tmp_path / "store.fmu", 3, "CoSimulation")
+    wires = 'collector.T_in = "store.echo_Float32"\nstore.given_Float32 = "tank.T_out"'
+    add = f"[components.store]\ntype = 'store.fmu'\n{COOLING}"
+    path = edited(tmp_path, "domestic", ('collector.T_in = "tank.T_out"', wires), add=add)
+    summary, plain = (solarfmu.run(plant, settings=SUMMER_WEEK).summary for plant in (path, "domestic"))
+    assert (summary["unconverged_steps"], summary["solar_kWh"]) == (0, pytest.approx(plain["solar_kWh"], rel=1e-4))
