@@ -15,6 +15,7 @@ from .fmu_src.compilers import SUFFIXES
 from .fmu_src.continuous import has_rates
 from .fmu_src.errors import BuildError, InputError, suggest
 from .fmu_src.model import CO_SIMULATION, KINDS, MODEL_EXCHANGE, Model
+from .fmu_src.modelica import wrapper_files
 from .reporting import report_html
 from .scenarios import weather_source
 from .scenarios.master import Progress, simulate
@@ -132,6 +133,8 @@ def build(
                 warnings.warn(f"no native FMU, since {error}", stacklevel=2)
             else:
                 paths.append(write_whole(Path(out, way, f"{model.name}.fmu"), data))
+                for name, text in (wrapper_files(model, fmi) if model.continuous else {}).items():
+                    write_whole(Path(out, way, name), text)
     return paths
 
 

@@ -47,7 +47,9 @@ def build(options: argparse.Namespace) -> None:
         settings=dict(options.set),
         out=options.out,
     )
-    print(*paths, sep="\n")
+    for path in paths:
+        wrappers = path.parent.glob(f"{path.stem}Fluid.mo") if options.kind == "model-exchange" else []
+        print(path, *wrappers, sep="\n")
 
 
 def weather(options: argparse.Namespace) -> None:

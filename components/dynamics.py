@@ -13,7 +13,7 @@ class Integrated(NamedTuple):
     description: str
     rate: str  # the field in which `rates` puts its derivative
     nominal: float  # its usual size; 0 for that of its unit
-    count: str = ""  # of a list: the method that says how many of its items are states; all, if empty
+    counter: str = ""  # of a list: the method that says how many of its items are states; all, if empty
 
 
 def state(start: float, unit: str, description: str, *, rate: str, nominal: float = 0.0) -> float:

@@ -37,7 +37,7 @@ class Counter(NamedTuple):
     owner: str  # the path of the part that has it; empty for the component itself
     kind: type
     method: str
-    count: int
+    built: int
 
 
 class Structure(NamedTuple):
@@ -124,11 +124,11 @@ def _add_states(found: Structure, prefix: str, owner: Any, name: str, facts: Int
         example = f"list[float] = scratch([0.0] * {len(value)})" if is_list else "float = scratch(0.0)"
         raise BuildError(f"{kind.__name__}: the rate of {name} needs a field; add `{facts.rate}: {example}`")
     count = len(value) if is_list else 1
-    if facts.count:
-        method = getattr(owner, facts.count, None)
+    if facts.counter:
+        method = getattr(owner, facts.counter, None)
         if not callable(method) or not 0 <= (count := method()) <= len(value):
-            raise BuildError(f"{kind.__name__}: `{facts.count}` must be a method that gives 0 to {len(value)}")
-        found.counters.append(Counter(prefix.rstrip("."), kind, facts.count, count))
+            raise BuildError(f"{kind.__name__}: `{facts.counter}` must be a method that gives 0 to {len(value)}")
+        found.counters.append(Counter(prefix.rstrip("."), kind, facts.counter, count))
     for i in range(count):
         index, shown = (f"[{i}]", f"[{i + 1}]") if is_list else ("", "")
         variable = Variable(Causality.OUTPUT, 0.0, facts.unit, facts.description, name=prefix + name + shown)

@@ -43,8 +43,7 @@ static const SolarfmuMessage solarfmu_messages[] = {{
 }};
 
 static void solarfmu_initialize(void *self) {{ {initialize}(self); }}
-static void solarfmu_step(void *self, double dt) {{ {step}(self, dt); }}
-{continuous}
+{advancing}
 const SolarfmuModel solarfmu_model = {{
     .name = "{state_name}",
     .size = sizeof({struct}),
@@ -62,10 +61,11 @@ const SolarfmuModel solarfmu_model = {{
     .messages = solarfmu_messages,
     .message_count = SOLARFMU_COUNT(solarfmu_messages),
     .initialize = solarfmu_initialize,
-    .step = solarfmu_step,
-    .continuous = {continuous_address},
+    {way},
 }};
 """
+
+STEPPING = "static void solarfmu_step(void *self, double dt) {{ {step}(self, dt); }}\n"
 
 CONTINUOUS = """\
 static void solarfmu_rates(void *self) {{ {rates}(self); }}
@@ -101,14 +101,16 @@ def model_c(model: Model) -> str:
     program = Program()
     record = program.record(model.component)
     initialize = program.entry_point(record, "initialize", 0)
-    step = program.entry_point(record, "step", 1)
-    continuous = _continuous(program, record, model.continuous) if model.continuous else ""
+    if model.continuous:
+        advancing, way = _continuous(program, record, model.continuous), ".continuous = &solarfmu_continuous"
+    else:
+        advancing, way = STEPPING.format(step=program.entry_point(record, "step", 1).name), ".step = solarfmu_step"
     references = {variable.name: reference for reference, variable in model.variables.items()}
     return TEMPLATE.format(
         name=model.name,
         state_name=f"{model.name}/{model.kind}" if model.continuous else model.name,  # the kinds' states differ
-        continuous=continuous,
-        continuous_address="&solarfmu_continuous" if model.continuous else "NULL",
+        advancing=advancing,
+        way=way,
         generator=generator(),
         struct=record.c,
         declared=program.initializer(instance, record),
@@ -119,7 +121,6 @@ def model_c(model: Model) -> str:
         fields="\n".join(_fields(record.c, instance)),
         messages="\n".join(f"    {{{int(code)}, {string(text)}}}," for code, text in MESSAGES.items()),
         initialize=initialize.name,
-        step=step.name,
     )
 
 

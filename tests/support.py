@@ -12,6 +12,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 import fmpy
+import pandas as pd
 import pytest
 from fmpy import fmi2
 from fmpy.fmi1 import FMICallException
@@ -26,7 +27,7 @@ FASTEST = "native" if host_compiler() or has_zig() else "python"
 RETURNS_STATUS = re.compile(
     r"fmi1DoStep|fmi2(DoStep|\w*Initializ\w+|Setup\w+|Terminate\w*|[GS]et(Real|Integer|Boolean))"
 )
-_SCRATCH = tempfile.TemporaryDirectory(prefix="solarfmu-tests-", ignore_cleanup_errors=True)
+SCRATCH = tempfile.TemporaryDirectory(prefix="solarfmu-tests-", ignore_cleanup_errors=True)
 
 
 def require(present, reason):
@@ -45,7 +46,7 @@ def reference_data(name):
 @cache
 def unpacked(component, backend):
     """The folder of a component's FMU, and its model description."""
-    folder = Path(tempfile.mkdtemp(dir=_SCRATCH.name))
+    folder = Path(tempfile.mkdtemp(dir=SCRATCH.name))
     source = component if isinstance(component, Path) else io.BytesIO(fmu_bytes(Model(component), backend))
     zipfile.ZipFile(source).extractall(folder)
     return folder, fmpy.read_model_description(str(folder))
@@ -151,6 +152,16 @@ def one_step(component, backend=FASTEST, /, dt=3600.0, **values):
     """The outputs of a fresh FMU after one step."""
     with Fmu(component, backend, **values) as fmu:
         return fmu.step(dt)
+
+
+def timed_inputs(result, name):
+    """The inputs of a component that follow the clock, in SI, for each step."""
+    member, columns = result.scenario.members[name], {}
+    for pin, link in result.scenario.links.items():
+        if pin.owner == name and link.source.owner not in result.scenario.members:
+            unit, factor, offset = member.variables[pin.variable].display
+            columns[pin.variable] = (result.timeseries[f"{pin} [{unit}]"] - offset) / factor
+    return pd.DataFrame(columns).to_dict("records")
 
 
 @contextmanager

@@ -73,7 +73,7 @@ typedef struct {
     const SolarfmuMessage *messages;
     size_t message_count;
     void (*initialize)(void *self);
-    void (*step)(void *self, double dt);
+    void (*step)(void *self, double dt);  /* null in Model Exchange */
     const SolarfmuContinuous *continuous; /* null in co-simulation */
 } SolarfmuModel;
 

@@ -3,14 +3,13 @@
 import math
 import random
 
-import pandas as pd
 import pytest
 
 import solarfmu
 from solarfmu.components import Coupling, Exchanger, Fluid, MixedTank, RatedCollector, Status
 from tests import sampling
 from tests.scenarios.helpers import SUMMER_WEEK, edited
-from tests.support import Fmu, one_step
+from tests.support import Fmu, one_step, timed_inputs
 
 BY_HEAT = {"coupling": Coupling.HEAT}
 TEXTBOOK = {"fluid": Fluid.CONSTANT, "store_fluid": Fluid.CONSTANT, "c_p": 4000.0, "density": 1000.0, "UA": 0.0}
@@ -49,16 +48,6 @@ PLANTS = {
         "flow": 2,
     },
 }
-
-
-def timed_inputs(result, name):
-    """The inputs of a component that follow the clock, in SI, for each step."""
-    member, columns = result.scenario.members[name], {}
-    for pin, link in result.scenario.links.items():
-        if pin.owner == name and link.source.owner not in result.scenario.members:
-            unit, factor, offset = member.variables[pin.variable].display
-            columns[pin.variable] = (result.timeseries[f"{pin} [{unit}]"] - offset) / factor
-    return pd.DataFrame(columns).to_dict("records")
 
 
 @pytest.mark.parametrize("plant", PLANTS.values(), ids=PLANTS)
