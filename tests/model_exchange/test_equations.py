@@ -39,7 +39,7 @@ def test_it_validates_and_has_the_variables_of_co_simulation(design, fmi):
 
 @each_design
 def test_outputs_do_not_depend_on_earlier_calls(design):
-    """One instance goes straight to each point. The other has been initialized elsewhere, and takes detours and events."""
+    """One instance goes straight to each point. The other starts elsewhere, and takes detours and events."""
     rng = random.Random(1)
     with (
         Continuous(*design) as straight,
