@@ -15,6 +15,9 @@ from .instance import Instance
 TOLERANCE = 1e-8  # of a signal's nominal value: three millionths of a kelvin
 SWITCH_TOLERANCE = 1e-6  # of a flow's, which follows a small difference between temperatures
 MEMORY = 8
+# The tolerances are relative, so a search that ran far enough would pass any misfit, and a loop with no solution too.
+REACH = 0.01  # the share of that distance which a search may go
+FARTHEST = 1e15  # times a signal's size: where a search ends whose misfit grows as it goes
 
 
 @dataclass
@@ -30,6 +33,18 @@ class Tear:
     nominal: float
     switching: bool  # a flow or a command, which may jump
     search: FixedPoint = field(default_factory=FixedPoint)
+    first: float = 0.0  # the guess that the search began with
+    reach: float = 0.0  # how far from there it may go
+
+    def restrained(self, guess: float, result: float, proposal: float, tolerance: float) -> float | None:
+        """The nearest guess to `proposal` that is within reach, or None if the search is at that edge already.
+
+        A misfit that has grown since the first try widens the reach.
+        """
+        farthest = FARTHEST * max(self.nominal, abs(self.first))
+        self.reach = max(self.reach, min(REACH / tolerance * abs(result - guess), farthest))
+        edge = clamp(proposal, self.first - self.reach, self.first + self.reach)
+        return proposal if edge == proposal else edge if abs(edge - guess) > 0.1 * self.reach else None
 
 
 class Loop:
@@ -43,6 +58,7 @@ class Loop:
         self.rounds = 0
         self.time = self.dt = c_double()
         self.rough = True  # whether temperatures may stay rough while a flow is far from its solution
+        self.ran_away = False  # whether a search of this step found no solution within its reach
         self.switches = [tear for tear in tears if tear.switching]
         smooth = [tear for tear in tears if not tear.switching]
         self.inner = smooth[0] if len(smooth) == 1 else None
@@ -54,13 +70,18 @@ class Loop:
             self.solve = partial(self._switch, tear, self.solve)
 
     def step(self, time: c_double, dt: c_double) -> str | None:
-        """The signal that is furthest from agreement, if the loop has no solution. The last round stands."""
+        """The signal that is furthest from agreement, if the loop has no solution. The last round stands.
+
+        After a search that ran away, the next step begins with the same guesses, so that they do not drift.
+        """
         self.time, self.dt, self.rounds = time, dt, 0
         for instance in self.instances:
             instance.save()
-        if self.source:  # on its last inputs it gives a good guess, and at rest the solution
-            self.source.step(time, dt)
-        self.carry_over()
+        if not self.ran_away:
+            if self.source:  # on its last inputs it gives a good guess, and at rest the solution
+                self.source.step(time, dt)
+            self.carry_over()
+        self.ran_away = False
         guesses = [self.values[tear.guess] for tear in self.switches]
         self.rough = bool(self.switches)
         converged = self.solve()
@@ -69,7 +90,10 @@ class Loop:
             for tear, guess in zip(self.switches, guesses, strict=True):
                 self.values[tear.guess] = guess
             converged = self.solve()
-        return None if converged else self.misfit()
+        if not converged:
+            return self.misfit()
+        self.ran_away = False
+        return None
 
     def carry_over(self) -> None:
         for tear in self.tears:
@@ -87,6 +111,14 @@ class Loop:
             instance.step(time, dt)
         return True
 
+    def _retreat(self, tears: list[Tear], solve_inside: Callable[[], bool]) -> bool:
+        """Give up a search that ran away. Its first try is repeated, since its last one means nothing."""
+        for tear in tears:
+            self.values[tear.guess] = tear.first
+        solve_inside()
+        self.ran_away = True
+        return False
+
     def _flows_misfit(self) -> float:
         """As a share of the flow, and at most 1."""
         pairs = [(self.values[tear.guess], self.values[tear.result]) for tear in self.switches]
@@ -102,7 +134,13 @@ class Loop:
                 return converged
             if search.exhausted() or self.rounds > 50 * MAX_ROUNDS:
                 return False
-            values[tear.guess] = search.next(guess, result)
+            if not search.rounds:
+                tear.first, tear.reach = guess, REACH / SWITCH_TOLERANCE * abs(result - guess)
+            values[tear.guess] = proposal = search.next(guess, result)
+            if abs(proposal - tear.first) > tear.reach:
+                if (nearer := tear.restrained(guess, result, proposal, SWITCH_TOLERANCE)) is None:
+                    return self._retreat([tear], solve_inside)
+                values[tear.guess] = nearer
             if inner and self.rough:
                 settled = inner.search.estimate(values[inner.guess], values[inner.result])
                 values[inner.guess] = clamp(trend.predict(guess, settled, values[tear.guess]), inner.low, inner.high)
@@ -125,7 +163,13 @@ class Loop:
                 return True
             if search.exhausted() or self.rounds > 50 * MAX_ROUNDS:
                 return False
-            values[tear.guess] = search.next(guess, result)
+            if not search.rounds:
+                tear.first, tear.reach = guess, REACH / TOLERANCE * abs(result - guess)
+            values[tear.guess] = proposal = search.next(guess, result)
+            if abs(proposal - tear.first) > tear.reach:
+                if (nearer := tear.restrained(guess, result, proposal, TOLERANCE)) is None:
+                    return self._retreat([tear], self._round)
+                values[tear.guess] = nearer
 
     def _mix(self, tears: list[Tear]) -> bool:
         """Anderson acceleration, for several smooth signals at once."""
@@ -133,6 +177,9 @@ class Loop:
         low, high, nominal = np.array([(tear.low, tear.high, tear.nominal) for tear in tears]).T
         results: list[np.ndarray] = []
         residuals: list[np.ndarray] = []
+        for tear in tears:
+            tear.first, tear.reach = values[tear.guess], 0.0
+        restrained = False
         for count in range(1, MAX_ROUNDS + 1):
             self._round()
             result = np.array([values[tear.result] for tear in tears])
@@ -148,5 +195,8 @@ class Loop:
                 weights = np.linalg.lstsq(np.diff(residuals, axis=0).T, residual, rcond=1e-8)[0]
                 result = result - np.diff(results, axis=0).T @ weights
             for tear, guess in zip(tears, np.clip(result, low, high).tolist(), strict=True):
-                values[tear.guess] = guess
-        return False
+                nearer = tear.restrained(values[tear.guess], values[tear.result], guess, TOLERANCE)
+                restrained |= nearer != guess
+                if nearer is not None:
+                    values[tear.guess] = nearer
+        return self._retreat(tears, self._round) if restrained else False

@@ -49,6 +49,44 @@ def test_a_loop_with_no_solution_is_reported(tmp_path):
     assert "mine.y did not converge in 132 steps, first at 1999-04-18 07:30" in summary["warnings"][-1]
 
 
+def ring(folder, formula, unit="", signals="y"):
+    """The results of outputs that each feed their own input, which is `u` in the formula."""
+    body = "".join(f'{s}_in: float = input_(0.0, "{unit}", "")\n{s}: float = output("{unit}", "")\n' for s in signals)
+    body += "def step(self, dt: float) -> None:\n"
+    body += "".join(f"    u = self.{s}_in\n    self.{s} = {formula}\n" for s in signals)
+    result = solarfmu.run(
+        with_own(folder, body, "\n".join(f'mine.{s}_in = "mine.{s}"' for s in signals)), backend="python"
+    )
+    return result.summary, result.timeseries[f"mine.y [{unit or '-'}]"].to_numpy()
+
+
+searches = pytest.mark.parametrize("search", [{}, {"unit": "kg/s"}, {"signals": "xy"}], ids=["one", "flow", "several"])
+
+
+@searches
+@pytest.mark.parametrize("formula", ["u + 1.0", "u + 0.1", "u - 1e-5", "1.0 + abs(u) * 1.1"])
+def test_a_search_that_runs_away_is_not_taken_for_a_solution(formula, search, tmp_path):
+    """Far enough from 0, a constant misfit is within any relative tolerance, or is lost in round-off."""
+    summary, y = ring(tmp_path, formula, **search)
+    assert summary["unconverged_steps"] == 132 and "did not converge in 132 steps" in summary["warnings"][-1]
+    assert abs(y[0]) < 1e3
+
+
+@searches
+@pytest.mark.parametrize(
+    ("formula", "solution"), [("0.5 * u + 1e12", 2e12), ("0.999 * u + 1.0", 1e3), ("min(u + 1.0, 50.0)", 50.0)]
+)
+def test_a_solution_far_from_the_first_guess_is_found(formula, solution, search, tmp_path):
+    summary, y = ring(tmp_path, formula, **search)
+    assert summary["unconverged_steps"] == 0 and y == pytest.approx(solution, rel=1e-5)
+
+
+def test_a_loop_is_solved_again_once_it_has_a_solution(tmp_path):
+    """It has none in the 30 steps before 10:00."""
+    summary, y = ring(tmp_path, "u + 1.0 if self.time % 86400.0 < 36000.0 else 0.5 * u + 2.0")
+    assert summary["unconverged_steps"] == 30 and y[30:] == pytest.approx(4.0)
+
+
 def test_a_loop_with_several_tears_reaches_the_solution_of_its_equations(tmp_path):
     body = """
     a: float = input_(0.0, "", "")
