@@ -66,9 +66,13 @@ class FmuFile(NamedTuple):
         about = self.description
         if self.model_exchange or about.coSimulation.canHandleVariableCommunicationStepSize:
             return None
-        if about.defaultExperiment is None:
-            return None
-        return float(about.defaultExperiment.stepSize or 0.0) or None
+        return self.suggested_step
+
+    @property
+    def suggested_step(self) -> float | None:
+        """The step in s of its default experiment, if it gives one."""
+        experiment = self.description.defaultExperiment
+        return None if experiment is None else float(experiment.stepSize or 0.0) or None
 
     @property
     def built_in(self) -> bool:
@@ -90,6 +94,8 @@ class FmuFile(NamedTuple):
     def obstacle(self) -> str:
         """Why a scenario cannot run it here, with the remedy; empty if one can."""
         interface = interface_of(self.description)
+        if interface is None and self.description.scheduledExecution is not None:
+            return "scheduled execution is not supported; export it for co-simulation or Model Exchange"
         if self.version == 1 or interface is None:
             return "this is not an FMU of FMI 2.0 or 3.0 for co-simulation or Model Exchange; export it as one"
         platform = fmpy.platform if self.version == 2 else fmpy.platform_tuple

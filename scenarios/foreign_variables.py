@@ -10,8 +10,11 @@ from ..components.variable import Causality, Display, Variable
 from .units import BASE_UNITS, Conversion
 
 CAUSALITIES = {causality.value: causality for causality in Causality} | {"structuralParameter": Causality.PARAMETER}
-INTEGER_RANGES = {f"Int{bits}": (-(2 ** (bits - 1)), 2 ** (bits - 1) - 1) for bits in (8, 16, 32, 64)}
-INTEGER_RANGES |= {f"UInt{bits}": (0, 2**bits - 1) for bits in (8, 16, 32, 64)}
+# The least and the greatest number of each FMI type that holds less than the master's floats do.
+RANGES: dict[str, tuple[float, float]] = {"Float32": (-3.4028235e38, 3.4028235e38)}
+RANGES |= {f"Int{bits}": (-(2 ** (bits - 1)), 2 ** (bits - 1) - 1) for bits in (8, 16, 32, 64)}
+RANGES |= {f"UInt{bits}": (0, 2**bits - 1) for bits in (8, 16, 32, 64)}
+RANGES["Integer"] = RANGES["Int32"]  # of FMI 2.0
 
 
 @dataclass(frozen=True)
@@ -100,9 +103,9 @@ def _variable(
             to_base = Conversion(definition.baseUnit.factor, 0.0 if difference else definition.baseUnit.offset)
             base = (".".join(f"{name}{power}" for name, power in powers.items() if power), to_base)
     start: Any = variable.start or ("" if kind is str else 0)
-    least, most = INTEGER_RANGES.get(variable.type, (-inf, inf))
-    low = float(written.get("min") or attribute("min") or least)
-    high = float(written.get("max") or attribute("max") or most)
+    least, most = RANGES.get(variable.type, (-inf, inf))
+    low = max(float(written.get("min") or attribute("min") or least), float(least))
+    high = min(float(written.get("max") or attribute("max") or most), float(most))
     if high > most and high == float(most):  # the largest 64-bit numbers are no floats
         high = nextafter(high, 0.0)
     unusable = _unusable(variable)

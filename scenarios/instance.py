@@ -12,7 +12,7 @@ from .fmi2 import Fmu2
 from .fmi3 import Fmu3
 from .fmu import Fmu, Function, StepFailed
 from .foreign import read_description
-from .foreign_variables import INTEGER_RANGES
+from .foreign_variables import RANGES
 from .units import Conversion
 
 TRUE = ctypes.c_int(1)
@@ -40,6 +40,7 @@ class Instance:
         self.state_pointer = ctypes.byref(self.state)
         self.reuses_state = fmu.ours and not fmu.python  # many FMUs leak a state that they are given to reuse
         self.saved = self.moved = False  # whether it has a saved state, and has stepped since
+        self.warnings: list[str] = []  # the master's own about this FMU
         self.writers: list[tuple[Any, ...]] = []
         self.readers: list[tuple[Any, ...]] = []
         self.get_state = fmu.function(f"Get{fmu.state_name}")
@@ -95,19 +96,19 @@ class Instance:
         """A function that takes these inputs from `values`, in their own units and type."""
         sources, slots = list(inputs.values()), [slot for slot, _ in inputs.values()]
         real = self.variables[next(iter(inputs))].kind is float
-        if real and all(convert == Conversion() for _, convert in sources):
+        if real and group not in RANGES and all(convert == Conversion() for _, convert in sources):
             return itemgetter(*slots) if len(slots) > 1 else itemgetter(slice(slots[0], slots[0] + 1))
         kind: Callable[[float], float] = float if real else round
 
         def converted(values: list[float]) -> list[float]:
             return [kind(values[slot] * factor + offset) for slot, (factor, offset) in sources]
 
-        if group not in INTEGER_RANGES:
+        if group not in RANGES:
             return converted
-        low, high = INTEGER_RANGES[group]
+        low, high = RANGES[group]
 
         def checked(values: list[float]) -> list[float]:
-            """ctypes would wrap a number round that does not fit."""
+            """ctypes would wrap an integer round that does not fit, and make such a float infinite."""
             numbers = converted(values)
             for name, number in zip(inputs, numbers, strict=True):
                 if not low <= number <= high:

@@ -51,6 +51,7 @@ def simulate(scenario: Scenario, signals: Signals, backend: str, progress: Progr
                 f"{name} failed in the step from {signals.clock.times()[record.steps]:%Y-%m-%d %H:%M:%S}: {reason}"
             )
         for instance in plant.instances.values():
+            record.warnings += instance.warnings
             if not instance.fmu.ours:
                 texts = list(dict.fromkeys(text for _, text in instance.fmu.messages))
                 record.warnings += [f"{instance.name}: {text}" for text in texts[:5]]

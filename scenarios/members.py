@@ -1,7 +1,7 @@
 """The components of a scenario."""
 
 from dataclasses import dataclass, field
-from math import degrees
+from math import degrees, inf
 from typing import Any
 
 from ..components import COMPONENTS
@@ -18,6 +18,10 @@ from .settings import PerArea, checked, quantity, scalable_value_of, value_of
 
 ORIENTATION = {Mount.NONE: [], Mount.FIXED: ["tilt", "azimuth"], Mount.TRACKING: ["axis_azimuth"]}
 AT_END = "at_end"  # the key that lists a Model Exchange FMU's outputs of which no mean is wanted
+MAX_SOLVER_STEP = "max_solver_step"  # the key that limits the steps of a Model Exchange FMU's solver
+SOLVER_STEP = quantity("s", 1e-3, 3600.0)
+USUAL_SOLVER_STEP = 60.0  # s: short enough to see a draw of hot water
+LEAST_DEFAULT_STEP = 10.0  # s: an FMU's suggestion shortens the default no further, since a year would take too long
 ANGLES = {
     "tilt": quantity("rad", 0.0, 1.5707963267948966),
     "azimuth": quantity("rad", 0.0, 6.283185307179586),
@@ -35,6 +39,7 @@ class Member:
     file: FmuFile | None = None
     values: dict[str, Any] = field(default_factory=dict)
     at_end: list[str] = field(default_factory=list)  # outputs of a Model Exchange FMU that are not means
+    max_solver_step: float = inf  # s, for a Model Exchange FMU
 
     @property
     def name(self) -> str:
@@ -115,14 +120,33 @@ def read_member(section: Section) -> Member:
         file = read_fmu(section.path(key, text))
         member = Member(section, file.variables, file.component, file)
         if not file.model_exchange:
-            return with_values(member, ["type"])
-        with_values(member, ["type", AT_END])
-        member.at_end = _at_end(member)
+            return _co_simulated(member)
+        with_values(member, ["type", AT_END, MAX_SOLVER_STEP])
+        member.at_end, member.max_solver_step = _at_end(member), _max_solver_step(member, file)
         return member
     first, *others = component_types(section, key, text)
     if others:
         section.refuse(key, f'the file has several components; name one, as in "{text}:{first.__name__}"')
-    return with_values(Member(section, variables(first), first), ["type"])
+    return _co_simulated(Member(section, variables(first), first))
+
+
+def _co_simulated(member: Member) -> Member:
+    for key in member.section.values:
+        if match_name(key, [AT_END, MAX_SOLVER_STEP]) and not match_name(key, member.variables):
+            problem = f"this is for Model Exchange only, and {member.kind} runs as co-simulation; remove it"
+            member.section.refuse(key, problem)
+    return with_values(member, ["type"])
+
+
+def _max_solver_step(member: Member, file: FmuFile) -> float:
+    """The solver cannot foresee what depends on the time alone. None of our own components does."""
+    if MAX_SOLVER_STEP in member.section.values and MAX_SOLVER_STEP not in member.variables:
+        return float(value_of(member.section, MAX_SOLVER_STEP, SOLVER_STEP))
+    if file.built_in:
+        return inf
+    suggested = file.suggested_step or 0.0
+    # A suggestion below 1 s is mostly a tool's default, such as OpenModelica's 0.002 s, and says nothing of the model.
+    return max(suggested, LEAST_DEFAULT_STEP) if 1.0 <= suggested < USUAL_SOLVER_STEP else USUAL_SOLVER_STEP
 
 
 def _at_end(member: Member) -> list[str]:

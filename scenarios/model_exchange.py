@@ -2,7 +2,7 @@
 
 import ctypes
 from collections.abc import Collection, Mapping, Sequence
-from math import inf, ulp
+from math import inf, pi, ulp
 from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
@@ -10,11 +10,12 @@ import numpy as np
 from ..components.variable import Variable
 from ..fmu_src.errors import InputError
 from .equations import Equations
-from .fmu import OK, Fmu, Function, StepFailed
+from .fmu import END_TOLERANCE, OK, Fmu, Function, StepFailed
 from .instance import Instance
 
 TOLERANCE = 1e-8  # of each state and mean, relative to its size or its nominal value
 LEAST_STEPS = 8  # of the solver in one of the master, so that it sees what depends on the time alone
+OFF_BEAT = 3.0 / pi  # shortens the longest step, so that the solver does not meet a round period always at one phase
 MAX_EVENT_ROUNDS = 1000
 PATIENCE, LEAST_PROGRESS = 2000, 1e-4  # so many steps of the solver must cover this share of the master's step
 
@@ -28,15 +29,19 @@ class Position(NamedTuple):
 
 
 class ModelExchange(Instance):
-    """Real outputs are means over the step, but for those in `at_end`. All others are the values at its end."""
+    """Real outputs are means over the step, but for those in `at_end`. All others are the values at its end.
+
+    The solver's steps are shorter than `max_step`, in s. It is infinite for an FMU that does not depend on the time.
+    """
 
     tolerance = TOLERANCE
 
     def __init__(
-        self, fmu: Fmu, variables: Mapping[str, Variable], values: list[float], at_end: Collection[str]
+        self, fmu: Fmu, variables: Mapping[str, Variable], values: list[float], at_end: Collection[str], max_step: float
     ) -> None:
         super().__init__(fmu, variables, values)
         self.averaged = [name for name in self.outputs() if variables[name].kind is float and name not in at_end]
+        self.max_step = max_step
         self.means: dict[str, float] = {}
         self.held: dict[str, Any] = {}  # the inputs for the next step
         self.now = self.then = Position(0.0, inf, {})  # `then` goes with the saved state
@@ -86,7 +91,12 @@ class ModelExchange(Instance):
             ) from None
         super().exit_initialization()
         self.now = Position(self.fmu.start_time, inf, {})
-        self._settle_event()
+        if (announced := self._settle_event()) < self.now.time - END_TOLERANCE:
+            self.warnings.append(
+                f"{self.name} announces a time event at {announced:.10g} s, but the run starts at "
+                f"{self.now.time:.10g} s (counted from 1 January), so that event and any that follow from it may never "
+                "happen; start the run earlier, or make the FMU count its events from its start time"
+            )
         equations = self.equations = Equations(self.fmu, self.by_group(self.averaged))
         self.solver = Cvode(equations.size, equations.rates, self.fmu.indicator_count, equations.indicators)
         self.nominals = np.array([self.variables[name].nominal for name in equations.names])
@@ -122,7 +132,10 @@ class ModelExchange(Instance):
         equations, solver, origin = self.equations, self.solver, self.now.time
         equations.origin, equations.limit = origin, until
         solver.states[: equations.count] = equations.states()
-        solver.restart(until - origin, equations.span / LEAST_STEPS, TOLERANCE, equations.nominals(self.nominals))
+        longest = equations.span / LEAST_STEPS
+        if self.max_step < inf:
+            longest = OFF_BEAT * min(longest, self.max_step)
+        solver.restart(until - origin, longest, TOLERANCE, equations.nominals(self.nominals))
         while True:
             try:
                 elapsed, crossed = solver.step()
@@ -157,18 +170,19 @@ class ModelExchange(Instance):
         self.now = self.now._replace(inputs={**self.now.inputs, **inputs})
         self._settle_event()
 
-    def _settle_event(self) -> None:
-        """Update the discrete states until they rest, and leave event mode."""
+    def _settle_event(self) -> float:
+        """Update the discrete states until they rest, and leave event mode. Returns the time event it announces."""
         time = self.now.time
         for _ in range(MAX_EVENT_ROUNDS):
             update = self.fmu.update_discrete_states()
             if update.ends:
-                return self._end()
+                self._end()
+                return inf
             if not update.again:
                 # Some FMUs go on announcing the event that they have just had.
                 self.now = self.now._replace(next_event=update.next_event if update.next_event > time else inf)
                 self.fmu.call(self.fmu.api.enterContinuousTimeMode)
-                return None
+                return update.next_event
         raise StepFailed(self.name, f"its event at its time {time:.10g} s did not settle in {MAX_EVENT_ROUNDS} rounds")
 
     def _end(self) -> None:

@@ -78,7 +78,7 @@ def assemble(scenario: Scenario, backend: str) -> Iterator[Plant]:
 def _instance(member: Member, folder: Path, values: list[float]) -> Instance:
     fmu = load(member.name, folder)
     if fmu.model_exchange:
-        return ModelExchange(fmu, member.variables, values, member.at_end)
+        return ModelExchange(fmu, member.variables, values, member.at_end, member.max_solver_step)
     return Instance(fmu, member.variables, values)
 
 

@@ -87,6 +87,12 @@ class Wiring:
             self.section.refuse(key, f"{what.replace('an par', 'a par')}; {advice}")
         if owner in self.members and (reason := refusal(self.members[owner].variables[variable])):
             self.section.refuse(key, f"{owner}.{reason}")
+        if owner in self.members and self.members[owner].variables[variable].kind is str:
+            self.section.refuse(
+                key,
+                f"{owner}.{variable} is a string, and strings cannot be connected; remove this line, and give a "
+                "string input its value in its component's table",
+            )
         return Pin(owner, variable)
 
     def _target(self, key: str) -> Pin:
@@ -123,7 +129,7 @@ class Wiring:
             output = self.members[source.owner].variables[source.variable]
         else:
             output = Variable(Causality.OUTPUT, 0, (WEATHER_UNITS | SURFACE_UNITS)[source.variable], "")
-        if str in (output.kind, variable.kind) or (output.kind is float and variable.kind is not float):
+        if output.kind is float and variable.kind is not float:
             raise ValueError(f"a {output.kind.__name__} cannot feed a variable of type {variable.kind.__name__}")
         if output.unit == variable.unit:
             return Conversion()

@@ -9,7 +9,8 @@
 enum { OK, WARNING, DISCARD, ERROR };
 enum { INSTANTIATED, CONFIGURING, INITIALIZING, EVENT, CONTINUOUS, STEPPING };
 enum { TIME, U, T, DER, Q, P, C, G, POWER, T_ON, T_OFF, PERIOD, TICKS, AFTER, SPAN, MODE, CHOSEN, T0, FLOOR,
-       NOTICE, NOTICED, COPIES, TOTAL, ROOT, REACH, GIVEN = 30, ECHO = 50, COUNT = 70 };
+       NOTICE, NOTICED, COPIES, TOTAL, ROOT, REACH, OPENS, LASTS, DRAW, WAVE, ALARM,
+       GIVEN = 30, ECHO = 50, COUNT = 70 };
 
 #if VERSION == 2
 #define FMI(name) fmi2##name
@@ -41,6 +42,7 @@ static void compute(Store *m) {
     for (int i = 0; i < v[COPIES]; i++) v[TOTAL] += m->x[i] = m->mode <= INITIALIZING ? v[T0] : m->x[i];
     v[T] = m->x[0], v[CHOSEN] = v[MODE], v[SPAN] = m->stop - m->start, v[ROOT] = sqrt(v[T] - 200);
     if (m->mode != STEPPING) v[Q] = v[G] * (v[U] - v[T]);
+    v[WAVE] = v[LASTS] ? fmax(0, sin(6.283185307179586 * v[TIME] / v[LASTS]) - 0.5) : 0;
     memcpy(v + ECHO, v + GIVEN, (COUNT - ECHO) * sizeof *v);
 }
 
@@ -73,14 +75,22 @@ static double next_tick(Store *m) { return m->start + (m->v[TICKS] + 1) * m->v[P
 
 static double indicator(Store *m) { return m->v[P] ? m->v[T_OFF] - m->x[0] : m->x[0] - m->v[T_ON]; }
 
+/* Above 0 during a draw, which is not announced as a time event. */
+static double drawing(Store *m) {
+    double since = m->v[TIME] - m->start - m->v[OPENS];
+    return m->v[OPENS] ? since * (m->v[LASTS] - since) : 0;
+}
+
 static int update(Store *m, Truth *again, Truth *ends, Truth *planned, double *time) {
     double *v = m->v;
     REQUIRE(m->mode == EVENT);
     if ((*again = v[POWER] && indicator(m) <= 0)) v[P] = v[POWER] - v[P];
     if (v[PERIOD] && v[TIME] == next_tick(m)) v[TICKS]++;
     if (m->x[0] > v[NOTICE]) v[NOTICED] = 1;
+    v[DRAW] = drawing(m) > 0;
     *ends = v[TIME] >= m->start + v[AFTER];
     *planned = true, *time = fmin(v[PERIOD] ? next_tick(m) : INFINITY, m->start + v[AFTER]);
+    if (v[ALARM]) *time = v[ALARM];
     return OK;
 }
 
@@ -102,7 +112,7 @@ int FMI(EnterEventMode)(Store *m) { REQUIRE(m->mode == CONTINUOUS); return m->mo
 int FMI(EnterContinuousTimeMode)(Store *m) { REQUIRE(m->mode == EVENT); return m->mode = CONTINUOUS, OK; }
 int FMI(GetContinuousStates)(Store *m, double *x, size_t n) { return memcpy(x, m->x, n * sizeof *x), OK; }
 int FMI(GetNominalsOfContinuousStates)(Store *m, double *x, size_t n) { while (n--) x[n] = 300; return OK; }
-int FMI(GetEventIndicators)(Store *m, double *z, size_t n) { return *z = m->v[POWER] ? indicator(m) : 0, OK; }
+int FMI(GetEventIndicators)(Store *m, double *z, size_t n) { return *z = m->v[POWER] ? indicator(m) : drawing(m), OK; }
 
 int FMI(SetTime)(Store *m, double time) {
     REQUIRE(m->mode == CONTINUOUS && time >= m->earliest && time <= m->stop);

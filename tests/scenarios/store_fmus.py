@@ -45,6 +45,11 @@ VARIABLES = [
     ("total", "Real", "output", "continuous", f'{CELSIUS} relativeQuantity="true"'),
     ("root", "Real", "output", "continuous", ""),
     ("reach", "Real", "parameter", "fixed", 'start="0" unit="s"'),
+    ("opens", "Real", "parameter", "fixed", 'start="0" unit="s"'),
+    ("lasts", "Real", "parameter", "fixed", 'start="0" unit="s"'),  # the draw's length, and the wave's period
+    ("draw", "Real", "output", "discrete", ""),
+    ("wave", "Real", "output", "continuous", ""),
+    ("alarm", "Real", "parameter", "fixed", 'start="0" unit="s"'),
 ]
 UNUSABLE = """
 <Float64 name="table" valueReference="80" causality="parameter" variability="fixed" start="1 2"><Dimension start="2"/></Float64>

@@ -1,13 +1,15 @@
 """Foreign FMUs of FMI 3.0, and those for Model Exchange, in a scenario."""
 
 import zipfile
-from math import log
+from math import log, pi, sqrt
+from xml.etree.ElementTree import Element, SubElement
 
 import numpy as np
 import pytest
 from scipy.linalg import expm
 
 import solarfmu
+from solarfmu.scenarios.scenario import read_scenario
 from tests.scenarios.foreign_fmus import changed, published
 from tests.scenarios.helpers import GREENSBORO, SUMMER_WEEK, edited
 from tests.scenarios.store_fmus import ECHOED, store
@@ -91,6 +93,62 @@ def test_time_events_are_met_exactly_and_one_at_the_end_of_a_step_counts_in_the_
     assert list(found["ticks"]) == list(np.ceil(ENDS / period) - 1)
 
 
+AT_REST = "u = 20\nT0 = 20\n"  # nothing but its limit keeps the solver's steps short
+SIX_HOURS = {"simulation.days": 0.25}
+
+
+def drawn(folder, kind, lasts, values=""):
+    """The seconds that were counted of a draw that the time alone starts, at each of several times."""
+    path = alone(folder, kind, f"{AT_REST}lasts = {lasts}\n{values}")
+    runs = [run(path, settings=SIX_HOURS | {"store.opens": opens}) for opens in (4000, 7777, 12345, 16020)]
+    return [found["draw"].sum() * STEP for found in runs]
+
+
+@model_exchange
+@pytest.mark.parametrize("lasts", [60, 120, 300])
+def test_a_draw_of_a_minute_or_more_is_seen_at_an_hourly_step(kind, lasts, tmp_path):
+    assert drawn(tmp_path, kind, lasts) == pytest.approx([lasts] * 4, abs=1e-3)
+
+
+@pytest.mark.parametrize("period", [600, 450, 180])
+def test_an_output_that_follows_the_time_alone_has_its_true_mean(period, tmp_path):
+    """It is max(0, sin(x) - 1/2), which is 0 for two thirds of its period."""
+    found = run(alone(tmp_path, "2-me", f"{AT_REST}lasts = {period}"), settings=SIX_HOURS)
+    assert found["wave"] == pytest.approx((sqrt(3) - pi / 3) / (2 * pi), abs=1e-5)
+
+
+def test_a_shorter_draw_is_seen_with_a_shorter_solver_step(tmp_path):
+    assert drawn(tmp_path, "2-me", 6, "max_solver_step = '0.1 min'") == pytest.approx([6] * 4, abs=1e-3)
+    for value, reason in [("0", "must be from 0.001 to 3600 s"), ("'5 kg'", "kg cannot be converted to s")]:
+        with pytest.raises(solarfmu.InputError, match=rf"store\.max_solver_step = .*: {reason}"):
+            run(alone(tmp_path, "2-me", f"max_solver_step = {value}"))
+
+
+@pytest.mark.parametrize(("suggested", "longest"), [("20", 20), ("1", 10), ("0.002", 60), ("900", 60)])
+def test_the_step_that_an_fmu_suggests_limits_the_solver_within_reason(suggested, longest, tmp_path):
+    def suggest(root, _):
+        root.insert(3, Element("DefaultExperiment", stepSize=suggested))
+
+    fmu = changed(store(tmp_path / "plain.fmu", 2, "ModelExchange"), tmp_path / "store.fmu", suggest)
+    assert read_scenario(alone(tmp_path, fmu)).members["store"].max_solver_step == longest
+    assert drawn(tmp_path, fmu, longest) == pytest.approx([longest] * 4, abs=1e-3)
+
+
+@pytest.mark.parametrize("line", ["at_end = ['T']", "Max_Solver_Step = 10"])
+def test_a_key_for_model_exchange_is_refused_as_such_in_co_simulation(line, tmp_path):
+    with pytest.raises(solarfmu.InputError, match=r"for Model Exchange only, and store\.fmu runs as co-simulation"):
+        run(alone(tmp_path, "3-cs", line))
+
+
+@model_exchange
+def test_a_time_event_before_the_start_is_warned_of_once(kind, tmp_path):
+    start = 160 * 86400
+    warnings = run(alone(tmp_path, kind, COOLING + "alarm = 1"))["warnings"]
+    assert warnings.count(f"store announces a time event at 1 s, but the run starts at {start} s") == 1
+    for alarm in (start, start + 1000):
+        assert "time event" not in run(alone(tmp_path, kind, f"{COOLING}alarm = {alarm}"))["warnings"]
+
+
 @model_exchange
 def test_a_step_event_is_handled(kind, tmp_path):
     found = run(alone(tmp_path, kind, "u = 80\nT0 = 20\nnotice = 75"))
@@ -161,6 +219,44 @@ def test_a_number_that_does_not_fit_its_type_is_refused(tmp_path):
     wired = "given_Int16 = 300\n[components.second]\ntype = 'store.fmu'\n[connections]\n"
     with pytest.raises(solarfmu.SimulationError, match=r"given_Int8 = 300: must be from -128 to 127"):
         run(alone(tmp_path, "3-cs", wired + "second.given_Int8 = 'store.echo_Int16'"))
+
+
+@pytest.mark.parametrize(
+    ("kind", "name", "most"), [("3-cs", "Float32", "3.4028235e"), ("2-me", "Integer", "2147483647")]
+)
+def test_a_number_beyond_32_bits_is_refused_as_a_value_and_from_a_profile(kind, name, most, tmp_path):
+    profile = f"[profiles.big]\ndaily = [1e39]\n[connections]\nstore.given_{name} = 'profiles.big'"
+    for text in (f"given_{name} = 1e39", profile):
+        with pytest.raises(solarfmu.InputError, match=rf"given_{name} = 1e\+39.*: must be from -.* to {most}"):
+            run(alone(tmp_path, kind, text))
+
+
+def test_a_wired_number_beyond_single_precision_is_refused(tmp_path):
+    wired = "given_Float64 = 1e39\n[components.second]\ntype = 'store.fmu'\n[connections]\n"
+    with pytest.raises(solarfmu.SimulationError, match=r"given_Float32 = 1e\+39: must be from .* as it is Float32"):
+        run(alone(tmp_path, "3-cs", wired + "second.given_Float32 = 'store.echo_Float64'"))
+
+
+@pytest.mark.parametrize("wire", ["store.label = 'store.text'", "store.u = 'store.text'", "store.label = 'profiles.p'"])
+def test_a_string_cannot_be_connected(wire, tmp_path):
+    def add_strings(root, _):
+        for reference, (name, causality) in enumerate({"label": "input", "text": "output"}.items(), 90):
+            SubElement(
+                root.find("ModelVariables"), "String", name=name, valueReference=str(reference), causality=causality
+            )
+
+    fmu = changed(store(tmp_path / "plain.fmu", 3, "CoSimulation"), tmp_path / "store.fmu", add_strings)
+    assert "text" not in run(alone(tmp_path, fmu, COOLING))
+    with pytest.raises(solarfmu.InputError, match=r"store\.(label|text) is a string, and strings cannot be connected"):
+        run(alone(tmp_path, fmu, f"[profiles.p]\ndaily = [1]\n[connections]\n{wire}"))
+
+
+def test_an_fmu_for_scheduled_execution_is_refused_for_that(tmp_path):
+    fmu = store(tmp_path / "store.fmu", 3, "ScheduledExecution")
+    reason = "scheduled execution is not supported; export it for co-simulation or Model Exchange"
+    assert solarfmu.describe(fmu)[0].paragraphs[-1] == f"A scenario cannot run it here: {reason}."
+    with pytest.raises(solarfmu.InputError, match=reason):
+        run(alone(tmp_path, fmu))
 
 
 @fmi_3

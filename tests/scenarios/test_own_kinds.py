@@ -2,12 +2,15 @@
 
 import zipfile
 from functools import cache
+from math import inf
 from xml.etree import ElementTree
 
 import pytest
 
 import solarfmu
+from solarfmu.scenarios.scenario import read_scenario
 from tests.hosts.running import part_of
+from tests.scenarios.foreign_fmus import changed
 from tests.scenarios.helpers import edited
 
 TWO_DAYS = {"simulation.start": "06-10", "simulation.days": 2}
@@ -67,6 +70,14 @@ def test_a_model_exchange_pipe_counts_in_the_totals(built, tmp_path):
     pipe = "[components.pipe]\ntype = 'Pipe'\nfluid = 'propylene-glycol'\nglycol_fraction = 0.45\n"
     result, _ = compare(edited(tmp_path, "domestic", *wires, add=pipe), {"pipe": built("Pipe", "2-me")}, 2e-3)
     assert abs(result.summary["balance_error_kWh"]) < 2e-4 * result.summary["collected_kWh"]
+
+
+def test_only_our_own_components_are_spared_the_limit_on_the_solvers_step(built, tmp_path):
+    """A user's component may have the name of one of ours, and depend on the time."""
+    ours = built("MixedTank", "2-me")
+    users = changed(ours, tmp_path / "mine.fmu", lambda root, _: root.set("description", "A tank with a timer."))
+    tanks = [read_scenario("domestic", {"tank.type": str(file)}).members["tank"] for file in (ours, users)]
+    assert [tank.max_solver_step for tank in tanks] == [inf, 60]
 
 
 def test_a_model_exchange_controller_is_warned_of(built):
