@@ -1,4 +1,4 @@
-"""Solar-thermal components as FMI co-simulation FMUs, and a master that runs them through real weather."""
+"""Solar-thermal components as FMUs, and a master that runs them through real weather."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any

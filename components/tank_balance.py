@@ -8,13 +8,13 @@ from .declaration import celsius, input_, output, parameter, scratch
 from .dynamics import Dependencies, indicator, state
 from .exchanger import Exchanger, counterflow_effectiveness
 from .fluids import WATER, Fluid, Medium
+from .limit import BAND, Limit
 from .numerics import clamp
 from .port import NO_FLOW, T_HIGHEST, T_LOWEST, T_ROOM, Port, irradiance, loop_flow, tap_flow
 from .return_damper import ReturnDamper
 from .status import Status
 from .variable import Tally
 
-BAND = 0.01  # K over which a limit takes hold in Model Exchange, so that a tank that rests at one does not chatter
 NO_DRAW = 1e-12  # kg/s
 
 
@@ -133,14 +133,16 @@ class TankBalance(Port):
         0.0, "J/kg", "Enthalpy of the store, from an arbitrary zero", rate="enthalpy_rate", nominal=1e5
     )
     heater_on: bool = False
-    h_mains: float = 0.0  # these two hold for one step
-    h_set: float = 0.0
+    h_mains: float = 0.0  # these three hold for one step
+    h_wanted: float = scratch(0.0)
+    h_set: float = 0.0  # of the tempering valve, which cannot go below the mains
     tap_heat: float = 0.0  # mean W in the draw at the tap
     damper: ReturnDamper = field(default_factory=ReturnDamper, kw_only=True)
     enthalpy_rate: float = scratch(0.0)
     thermostat: float = indicator("Above 0 when the heater in the tank is due to switch")
-    near_limit: float = indicator("Above 0 while the store is at T_max")
-    serving: float = indicator("Above 0 while the store is warm enough to serve all of Q_load")
+    at_max: Limit = field(default_factory=Limit, kw_only=True)
+    at_load_min: Limit = field(default_factory=Limit, kw_only=True)
+    at_backup: Limit = field(default_factory=Limit, kw_only=True)
 
     def initialize(self) -> None:
         super().initialize()
@@ -148,14 +150,15 @@ class TankBalance(Port):
         self.mass = self.volume * self.store.density(self.T_start)
         self.T_tank = self.T_start
         self.enthalpy = self.store.enthalpy(self.T_start)
-        self.heater_on = False
+        self.heater_on = self.at_max.held = self.at_load_min.held = self.at_backup.held = False
         self.damper.excess = 0.0
         self.damper.share = 1.0
         self.step(0.0)
 
     def read_load(self) -> None:
         self.h_mains = self.store.enthalpy(self.T_mains)
-        self.h_set = max(self.h_mains, self.store.enthalpy(self.T_set))
+        self.h_wanted = self.store.enthalpy(self.T_set)
+        self.h_set = max(self.h_mains, self.h_wanted)
         self.Q_demand = self.m_dot_load * (self.h_set - self.h_mains) + self.Q_load
 
     def clear(self) -> None:
@@ -207,7 +210,7 @@ class TankBalance(Port):
 
     def count(self, flows: Flows, heater: float, load: float, share: float) -> None:
         """Add flows that lasted for `share` of the step to the outputs. A heater in line serves the tap first."""
-        tap_lacks = max(0.0, self.m_dot_load * (self.h_set - self.h_mains) - flows.draw)
+        tap_lacks = max(0.0, self.m_dot_load * (self.h_wanted - self.h_mains) - flows.draw)
         lacking = tap_lacks + self.Q_load - load
         in_line = min(lacking, self.backup_power) if self.backup == Backup.IN_LINE else 0.0
         self.Q_u += share * flows.solar
@@ -250,35 +253,43 @@ class TankBalance(Port):
         T = self.T_tank = self.store.temperature(self.enthalpy, self.store.temperature(self.enthalpy, self.T_start))
         self.read_load()
         self.clear()
-        flows = self.flows(T, self.enthalpy)
-        heater = self.backup_power * self.heater_share()
-        load = self.Q_load * clamp((T - self.T_load_min) / BAND, 0.0, 1.0)
-        self.count(flows, heater, load, 1.0)
-        surplus = flows.net() + heater - load
-        self.Q_dump = max(0.0, surplus) * clamp(1.0 + (T - self.T_max) / BAND, 0.0, 1.0)
-        self.Q_stored = surplus - self.Q_dump
+        self.share_out(self.flows(T, self.enthalpy))
         self.enthalpy_rate = self.Q_stored / self.mass
 
         self.m_dot_out = self.inflow()
         self.T_out = self.instant_return()
         self.serve()
         if self.m_dot_load <= NO_DRAW:  # what the least draw would get
-            wanted = max(self.T_set, self.T_mains)
-            tempered = min(T, wanted) if self.tempering_valve else T
+            tempered = min(T, max(self.T_set, self.T_mains)) if self.tempering_valve else T
             boosted = self.backup == Backup.IN_LINE and self.backup_power > 0.0
-            self.T_delivered = max(tempered, wanted) if boosted else tempered
+            self.T_delivered = max(tempered, self.T_set) if boosted else tempered
 
-        switching = self.backup == Backup.IN_TANK and self.deadband >= BAND
         turn = T - self.T_backup if self.heater_on else self.T_backup - self.deadband - T
-        self.thermostat = turn if switching else -1.0
-        self.near_limit = T - self.T_max + BAND
-        self.serving = T - self.T_load_min - BAND if self.Q_load > 0.0 else 1.0
+        self.thermostat = turn if self.backup == Backup.IN_TANK and not self.modulates() else -1.0
+        self.at_max.watch(T - self.T_max)
+        self.at_load_min.watch(T - self.T_load_min)
+        self.at_backup.watch(T - self.T_backup if self.modulates() else 1.0)
 
-    def heater_share(self) -> float:
-        """Of a heater in the tank. With no dead band it does not switch, but gives what holds T_backup."""
-        if self.backup == Backup.IN_TANK and self.deadband < BAND:
-            return clamp((self.T_backup - self.T_tank) / BAND, 0.0, 1.0)
-        return 1.0 if self.heater_on else 0.0
+    def share_out(self, flows: Flows) -> None:
+        """At a limit, the heater makes up what is lacking, then load is shed, and what is too much is dumped."""
+        T, net = self.T_tank, flows.net()
+        power = abs(net) + self.Q_load + (self.backup_power if self.backup == Backup.IN_TANK else 0.0)
+        spare = net + self.heater(self.Q_load - net, power) - self.at_load_min.pull(T - self.T_load_min, power)
+        load = clamp(spare, 0.0, self.Q_load)
+        heater = self.heater(load - net, power)
+        self.count(flows, heater, load, 1.0)
+        surplus = net + heater - load
+        self.Q_dump = max(0.0, surplus - self.at_max.pull(T - self.T_max, power))
+        self.Q_stored = surplus - self.Q_dump
+
+    def modulates(self) -> bool:
+        """A heater in the tank with no dead band does not switch, but gives what holds T_backup."""
+        return self.backup == Backup.IN_TANK and self.deadband < BAND
+
+    def heater(self, lacking: float, power: float) -> float:
+        if self.modulates():
+            return clamp(lacking + self.at_backup.pull(self.T_tank - self.T_backup, power), 0.0, self.backup_power)
+        return self.backup_power if self.heater_on else 0.0
 
     def instant_return(self) -> float:
         """The outlet temperature. With no flow it is that of the least flow, and so continuous."""
@@ -291,11 +302,13 @@ class TankBalance(Port):
         return self.loop.changed(self.T_in, -heat / m_dot)
 
     def switch(self) -> None:
-        if self.deadband >= BAND:
+        self.at_max.switch()
+        self.at_load_min.switch()
+        self.at_backup.switch()
+        if not self.modulates():
             self.switch_heater()
 
     def narrow_dependencies(self, follows: Dependencies) -> None:
         loop, tap = {"enthalpy", "m_dot", "T_in", "Q_in"}, {"enthalpy", "m_dot_load", "T_mains", "T_set"}
         follows.update(T_out=loop, Q_u=loop, m_dot_out={"m_dot"}, T_tank={"enthalpy"}, T_delivered=tap)
         follows.update(Q_demand=tap - {"enthalpy"} | {"Q_load"}, Q_loss={"enthalpy", "T_a", "I_T"})
-        follows.update(Q_delivered=tap | {"Q_load"}, Q_unmet=tap | {"Q_load"}, Q_aux=tap | {"Q_load", "T_backup"})

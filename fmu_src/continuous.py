@@ -11,6 +11,7 @@ from ..components.dynamics import Dependencies, Integrated
 from ..components.variable import Causality, Value, Variable
 from .errors import BuildError
 from .fields import assign, members
+from .rate_checks import check_rates
 
 # These value references lie far beyond the declared variables', so that neither moves when the other grows.
 FIRST_STATE, FIRST_INDICATOR = 1_000_000, 2_000_000
@@ -66,7 +67,7 @@ def _obstacle(component: type[Component]) -> str:
         )
     if not ours and order.index(of_step) < order.index(of_rates):
         return (
-            f"{name} has a `step` of its own, but the `rates` of {of_rates.__name__}, which would leave its change "
+            f"{name} has a `step` of its own, but inherits its `rates`, which would leave its change "
             "out of Model Exchange. Add `def rates(self) -> None`, which may call `super().rates()`"
         )
     return ""
@@ -90,6 +91,8 @@ def structure(component: type[Component], starts: Mapping[str, Value]) -> Struct
             found.indicators[prefix + name] = metadata["indicator"]
         if "state" in metadata:
             _add_states(found, prefix, owner, name, metadata["state"])
+
+    check_rates(instance, [state.rate_path for state in found.states])
 
     declared = variables(component).values()
     knowns = {v.name for v in declared if v.causality is Causality.INPUT} | {state.path for state in found.states}

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from ..components.declaration import Mount, summary
+from ..components.fluids import Fluid
 from ..components.port import Port
 from ..components.variable import Causality, Tally, Value, Variable
 from .base_units import base_powers
@@ -25,6 +26,7 @@ TAKEN = re.compile(
     "|relative_flow|Q_medium)(_load)?|fmu|tau|allowFlowReversal|use_fmu_dp|c_p_tolerance|Modelica"
     "|abs|min|max|sign|sqrt|noEvent|inStream|assert"
 )
+GLYCOLS = {Fluid.PROPYLENE_GLYCOL, Fluid.ETHYLENE_GLYCOL}
 
 
 class Passage(NamedTuple):
@@ -58,7 +60,8 @@ def wrapper_files(model: Model, fmi: int) -> dict[str, bytes]:
     # OpenModelica's import never sets an enumeration, and each tool spells a part's dotted names in its own way.
     plain = [v for v in declared.values() if (not v.choices or v.name == "status") and "." not in v.name]
     free = [v for v in plain if v.name not in wired]
-    offered = [v for v in free if v.name not in held and _in_use(v, declared)]
+    left_out = {*held, *(_idle_parameters(declared) if model.built_in else ())}
+    offered = [v for v in free if v.name not in left_out and _in_use(v, declared)]
     parameters, inputs, outputs = (
         [v for v in offered if v.causality is causality]
         for causality in (Causality.PARAMETER, Causality.INPUT, Causality.OUTPUT)
@@ -91,6 +94,7 @@ def wrapper_files(model: Model, fmi: int) -> dict[str, bytes]:
         outputs=outputs,
         held=[(v, held.get(v.name, v.start)) for v in free if v.causality is Causality.INPUT and v not in inputs],
         choices=[v for v in declared.values() if v.choices and v.causality is Causality.PARAMETER],
+        boils=declared["fluid"].start in {Fluid.WATER, *GLYCOLS},
         has_start=any(v.name == "T_start" and v.unit == "K" for v in parameters),
     )
     return {f"{model.name}Fluid.mo": text.encode()}
@@ -123,6 +127,13 @@ def _in_use(variable: Variable, declared: Mapping[str, Variable]) -> bool:
         return True
     choice, values = declared[variable.only_if[0]], variable.only_if[1]
     return not choice.choices or choice.start in values
+
+
+def _idle_parameters(declared: Mapping[str, Variable]) -> list[str]:
+    """Those of our own components that act only in co-simulation, or on a fluid that was not chosen."""
+    fluids = {v.start for v in declared.values() if v.kind is Fluid and _in_use(v, declared)}
+    constant, glycol = Fluid.CONSTANT in fluids, bool(fluids & GLYCOLS)
+    return ["tolerance", *([] if constant else ["c_p", "density"]), *([] if glycol else ["glycol_fraction"])]
 
 
 def _identifier(name: str) -> str:

@@ -1,8 +1,13 @@
+import ctypes
 import os
 
 import pytest
+from fmpy import fmi1, fmi2
+from fmpy.logging import addLoggerProxy
 
 from tests.support import FASTEST, require
+
+PRINT = fmi2.fmi2CallbackLoggerTYPE(fmi1.printLogMessage)
 
 
 def pytest_addoption(parser):
@@ -25,6 +30,14 @@ def private_build_cache(tmp_path_factory):
             str((folder.parent if os.environ.get("PYTEST_XDIST_WORKER") else folder) / "cache"),
         )
         yield
+
+
+@pytest.fixture(autouse=True)
+def fmpys_own_logger():
+    """FMPy keeps one logger for the process, and would call an earlier test's after that has been freed."""
+    callbacks = fmi2.fmi2CallbackFunctions()
+    callbacks.logger = PRINT
+    addLoggerProxy(ctypes.byref(callbacks))
 
 
 @pytest.fixture(scope="session")

@@ -16,12 +16,15 @@ static void copy_states(State *to, State *from) {
         write_number(to, &CONTINUOUS.states[i], read_number(from, &CONTINUOUS.states[i]));
 }
 
-/* The states are the host's, whatever round-off the model's own working leaves in them. */
+/* The states are the host's, whatever round-off the model's own working leaves in them.
+ * FMI counts an indicator of 0 as below zero, and a solver that restarts at 0 would miss its crossing. */
 static void compute_rates(Instance *instance, double dt) {
     (void)dt;
     copy_states(instance->spare, instance->state);
     CONTINUOUS.compute(instance->state->model);
     copy_states(instance->state, instance->spare);
+    for (const SolarfmuVariable *z = CONTINUOUS.indicators; z < CONTINUOUS.indicators + CONTINUOUS.indicator_count; z++)
+        if (read_number(instance->state, z) == 0.0) write_number(instance->state, z, -1e-100);
 }
 
 /* Afterwards `instance->switched` says whether a mode or a state has changed. */
@@ -72,8 +75,9 @@ static Outcome initialize_for_solver(Instance *instance) {
     instance->stakes = stakes;
     if (outcome != OK && initialize_for_steps(instance) != OK) return FAILURE;
     if (!CONTINUOUS.same_count(state->model))
-        return fail(instance, BAD_VALUE, "the parameters change the number of states, which is %lu in this FMU; give the "
-                    "nodes, panels in series and thermal mass to `solarfmu build --set`", (unsigned long)CONTINUOUS.state_count);
+        return fail(instance, BAD_VALUE, "the parameters change the number of states, which is %lu in this FMU; give those "
+                    "that count them, such as nodes, series, segments, thermal_mass, heat_capacity or a5, to `solarfmu build --set`",
+                    (unsigned long)CONTINUOUS.state_count);
     if (instance->states_given) copy_states(state, instance->probe);
     return evaluate(instance, state, compute_event, stakes);
 }

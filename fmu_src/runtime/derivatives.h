@@ -8,12 +8,28 @@
 
 #define RELATIVE_STEP 3e-6
 
+/* Put the model with one known at `value` into `instance->probe`. The start follows the parameters and inputs. */
+static Outcome try_point(Instance *instance, const SolarfmuVariable *known, double value) {
+    State *state = instance->state;
+    State *point = state->phase == INITIALIZING ? copy_of_state(instance) : memcpy(instance->probe, state, state_size());
+    if (!point) return FAILURE;
+    write_number(point, known, value);
+    if (point == instance->probe) return evaluate(instance, point, compute_rates, TRIAL);
+    instance->state = point;
+    instance->stakes = QUIET;
+    Outcome outcome = initialize_for_solver(instance);
+    instance->state = state;
+    instance->stakes = FINAL;
+    memcpy(instance->probe, point, state_size());
+    free(point);
+    if (outcome != OK) say(instance, DISCARD, "there is no derivative by %s: the model does not start from a value near this one", known->name);
+    return outcome == OK ? OK : DISCARD;
+}
+
 /* Add `weight` times the unknowns, with one known at `value`, to `sums`. */
 static Outcome add_point(Instance *instance, const SolarfmuVariable *known, double value, double weight,
                          const unsigned unknowns[], size_t count, double sums[]) {
-    memcpy(instance->probe, instance->state, state_size());
-    write_number(instance->probe, known, value);
-    Outcome outcome = evaluate(instance, instance->probe, compute_rates, TRIAL);
+    Outcome outcome = try_point(instance, known, value);
     for (size_t i = 0; i < count && outcome == OK; i++) { /* less the present value, which keeps the digits */
         const SolarfmuVariable *unknown = look_up(unknowns[i]);
         sums[i] += weight * (read_number(instance->probe, unknown) - read_number(instance->view, unknown));
@@ -43,10 +59,14 @@ static inline Outcome directional_derivative(Instance *instance, const char *fun
     if (known_count && !(given(instance, function, knowns) && given(instance, function, seeds))) return FAILURE;
     for (size_t i = 0; i < unknown_count + known_count; i++) {
         bool is_known = i >= unknown_count;
+        /* OMSimulator lists every parameter, of whatever type, with a seed of 0. */
+        if (is_known && seeds[i - unknown_count] == 0.0 && look_up(knowns[i - unknown_count])) continue;
         const SolarfmuVariable *variable = find(instance, is_known ? knowns[i - unknown_count] : unknowns[i], SOLARFMU_REAL, false);
         if (!variable) return FAILURE;
-        if (is_known && variable->causality != SOLARFMU_INPUT && variable->causality != SOLARFMU_STATE)
-            return fail(instance, BAD_VALUE, "%s: derivatives are by inputs and states, and %s is neither", function, variable->name);
+        SolarfmuCausality other = instance->state->phase == INITIALIZING ? SOLARFMU_PARAMETER : SOLARFMU_STATE;
+        if (is_known && variable->causality != SOLARFMU_INPUT && variable->causality != other)
+            return fail(instance, BAD_VALUE, "%s: derivatives are by inputs, by parameters during initialization and by states "
+                        "after it, so not by %s", function, variable->name);
     }
     Outcome outcome = look(instance);
     bool initialized = *status_of(instance->state) < FIRST_FAILURE && !instance->unready;

@@ -11,6 +11,7 @@ annotation (Placement(transformation(origin = { {{- x | round(1) }}, {{ y -}} },
 within;
 model {{ name }}Fluid {{ summary | string }}
   // Written by {{ generator }} for {{ name }}.fmu (Model Exchange, FMI {{ fmi }}.0). Import that first, as {{ name }}_fmu.
+  // Every output is that of the present instant, even where its description speaks of a step.
 {% for p in passages %}
 {% set s = p.suffix %}
 
@@ -132,10 +133,14 @@ equation
 
   // Another fluid than the FMU's would carry the right heat at a wrong temperature. A trickle is not judged, since its
   // outlet may be too hot for the medium, and nor are the last 50 J/kg, where a ratio means nothing.
+{% if boils %}
+  // Nor is an outlet above 100 degC, as after stagnation: the medium might take it for steam.
+{% endif %}
+{% set judged = "fmu.%s > 0.01 * m_flow_nominal%s" % (p.passed, s) ~ (" and fmu.%s < 373.15" % p.outlet if boils else "") %}
   Q_medium{{ s }} = fmu.{{ p.passed }} * ({{ Medium }}.specificEnthalpy({{ Medium }}.setState_pTX(pressure,
-    noEvent(if fmu.{{ p.passed }} > 0.01 * m_flow_nominal{{ s }} then fmu.{{ p.outlet }} else T_upstream{{ s }}), X_upstream{{ s }})) - h_upstream{{ s }});
-  assert(noEvent(fmu.{{ p.passed }} <= 0.01 * m_flow_nominal{{ s }} or abs(Q_medium{{ s }} - Q_flow{{ s }}) <= c_p_tolerance * abs(Q_flow{{ s }}) + 50 * fmu.{{ p.passed }}),
-    "{{ name }}Fluid: in {{ Medium }}, the FMU's {{ p.heat }} does not give its {{ p.outlet }}. Build the FMU with the fluid that {{ Medium }} describes, check that the medium does not boil at `pressure`, or raise c_p_tolerance");
+    noEvent(if {{ judged }} then fmu.{{ p.outlet }} else T_upstream{{ s }}), X_upstream{{ s }})) - h_upstream{{ s }});
+  assert(noEvent(not ({{ judged }}) or abs(Q_medium{{ s }} - Q_flow{{ s }}) <= c_p_tolerance * abs(Q_flow{{ s }}) + 50 * fmu.{{ p.passed }}),
+    "{{ name }}Fluid: in {{ Medium }}, the FMU's {{ p.heat }} does not give its {{ p.outlet }}. Build the FMU with the fluid that {{ Medium }} describes, see that a component of your own sets both, or raise c_p_tolerance");
 {% endfor %}
 
   annotation (

@@ -119,6 +119,15 @@ def test_a_heater_in_line_makes_up_what_it_can_and_the_rest_is_unmet(power):
     assert (out["Q_aux"], out["Q_unmet"]) == pytest.approx((min(power, lacking), max(0, lacking - power)), abs=0.01)
 
 
+@pytest.mark.parametrize(("T_tank", "T_tap"), [(57, 57), (40, 55)])
+@pytest.mark.parametrize("tempering_valve", [False, True])
+def test_a_heater_in_line_heats_to_the_set_point_only_though_the_inlet_is_hotter(T_tank, T_tap, tempering_valve):
+    values = {"fluid": Fluid.CONSTANT, "volume": 1e5, "T_start": celsius(T_tank), "backup": Backup.IN_LINE}
+    out = one_step(MixedTank, **values, tempering_valve=tempering_valve, T_mains=celsius(67), m_dot_load=0.01)
+    expected = (0.01 * 4180 * (T_tap - T_tank), 0, celsius(T_tap))
+    assert (out["Q_aux"], out["Q_unmet"], out["T_delivered"]) == pytest.approx(expected, abs=0.01)
+
+
 def test_a_thermostat_that_cycles_a_billion_times_in_a_step_covers_the_loss():
     out = one_step(MixedTank, backup=Backup.IN_TANK, deadband=1e-9, T_start=celsius(60), dt=3e7)
     assert out["Q_aux"] == pytest.approx(2 * 40, rel=1e-4)

@@ -55,7 +55,8 @@ class Awkward(Port):
 
 
 def built(component, **starts):
-    return Model(component, starts, MODEL_EXCHANGE)
+    fluid = {"fluid": Fluid.CONSTANT, "c_p": C_P} if issubclass(component, Port) else {}
+    return Model(component, fluid | starts, MODEL_EXCHANGE)
 
 
 def wrapper(model):
@@ -78,8 +79,7 @@ def bench(model, flow, *settings, draw=0.0, medium=WATER, ends=("", ""), stop=60
     """
     text = wrapper(model)
     signals = [line.split()[1].partition("(")[0] for line in text.splitlines() if "Input " in line]
-    settings = [f"c_p = {C_P}" if not any(s.startswith("c_p =") for s in settings) else "", *settings]
-    settings += [f"{name} = {inputs.get(name, 0)}" for name in signals]
+    settings = [*settings, *(f"{name} = {inputs.get(name, 0)}" for name in signals)]
     parts, equations = [], []
     for passage, rate in zip(passages_of(model), (flow, draw), strict=False):
         s = passage.suffix
@@ -92,7 +92,7 @@ def bench(model, flow, *settings, draw=0.0, medium=WATER, ends=("", ""), stop=60
     system = f"""
         model Bench
           package M = {medium};
-          {model.name}Fluid w({", ".join(filter(None, settings))});
+          {model.name}Fluid w({", ".join(settings)});
           {" ".join(parts)}
           Real gained(start = 0, fixed = true), given(start = 0, fixed = true);
         equation
@@ -159,6 +159,23 @@ def test_a_medium_that_is_not_the_fmus_fluid_stops_the_run():
         bench(built(RatedCollector), 0.05, "c_p = 3800")
     result = bench(built(RatedCollector), 0.05, "c_p = 3800", "c_p_tolerance = 0.2")
     assert result["w.port_b.h_outflow"][-1] == approx(enthalpy(T_A) + heat(0.05, T_A, c_p=3800) / 0.05)
+
+
+def test_an_outlet_of_water_above_100_degC_is_not_judged():
+    """Under a medium that boils, the pump's start after stagnation would end the run."""
+    model = built(RatedCollector, fluid=Fluid.WATER, c_p=3800.0)
+    assert bench(model, 0.002)["w.T_out"][-1] > 400
+    with pytest.raises(Exception, match="Build the FMU with the fluid"):
+        bench(model, 0.05)
+
+
+@pytest.mark.parametrize(
+    ("fluid", "offered"),
+    [(Fluid.WATER, []), (Fluid.ETHYLENE_GLYCOL, ["glycol_fraction"]), (Fluid.CONSTANT, ["c_p", "density"])],
+)
+def test_parameters_that_cannot_act_are_left_out(fluid, offered):
+    text = wrapper(built(Pipe, fluid=fluid))
+    assert [name for name in ("glycol_fraction", "c_p", "density", "tolerance") if f"final {name} =" in text] == offered
 
 
 def test_an_inlet_beyond_the_fmus_limits_stops_the_run(monkeypatch):

@@ -13,7 +13,7 @@
 #define CALL(call)                                                                                             \
     if ((call) != fmi2OK) fprintf(stderr, "line %d: %s\n", __LINE__, #call), exit(1)
 
-enum { INDICATORS = 3 };
+enum { INDICATORS = 7 };
 static fmi2Component c;
 static unsigned parameters[2], T_a, T_tank, status;
 

@@ -5,6 +5,7 @@ import random
 
 import pytest
 from fmpy import read_model_description
+from fmpy.fmi1 import FMICallException
 from fmpy.validation import validate_fmu
 
 from solarfmu.components import MixedTank
@@ -92,6 +93,20 @@ def test_a_derivative_by_the_flow_is_one_sided_at_rest():
     with Continuous(MixedTank, {"fluid": 9, "c_p": 4000.0}, T_in=303.15) as fmu:
         [Q_u], [m_dot] = ([fmu.variables[name].valueReference] for name in ("Q_u", "m_dot"))
         assert fmu.fmu.getDirectionalDerivative([Q_u], [m_dot], [2.0]) == pytest.approx([2 * 4000 * 10])
+
+
+def test_during_initialization_derivatives_are_by_parameters_too():
+    """OMSimulator passes them all, whatever their type, with a seed of 0."""
+    with Continuous(MixedTank, {"UA": 5.0}, start=False, T_start=320.0, T_a=290.0) as fmu:
+        fmu.fmu.enterInitializationMode()
+        seeds = {"UA": 1.0, "T_start": 2.0, "T_a": 0.5, "fluid": 0.0, "tempering_valve": 0.0}
+        unknowns, knowns = ([fmu.variables[n].valueReference for n in names] for names in (["Q_loss", "T_out"], seeds))
+        found = fmu.fmu.getDirectionalDerivative(unknowns, knowns, list(seeds.values()))
+        assert (found, fmu["Q_loss"]) == (pytest.approx([30 + 5 * (2 - 0.5), 2]), pytest.approx(150))
+        fmu.fmu.exitInitializationMode()
+        with pytest.raises(FMICallException):
+            fmu.fmu.getDirectionalDerivative(unknowns, knowns, list(seeds.values()))
+        assert "so not by UA" in fmu.messages[0]
 
 
 def influences(design, points=6):

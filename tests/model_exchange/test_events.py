@@ -1,4 +1,4 @@
-"""Switches, checks and saved states in Model Exchange, and a user's own component."""
+"""Switches, checks and saved states in Model Exchange."""
 
 import math
 
@@ -15,7 +15,6 @@ from tests.support import Fmu
 pytestmark = pytest.mark.usefixtures("native")
 each_version = pytest.mark.parametrize("fmi", [2, 3])
 TEXTBOOK = {"fluid": Fluid.CONSTANT, "c_p": 4000.0, "density": 1000.0, "volume": 0.1, "UA": 20.0}
-HEAD = "from dataclasses import dataclass\nfrom solarfmu.components import *\n@dataclass\n"
 
 
 def simulate(component, starts, fmi, stop, **options):
@@ -33,20 +32,6 @@ def test_a_heaters_thermostat_switches_at_the_instants_of_the_closed_form(fmi):
     assert instants == pytest.approx([off, on, on + tau * math.log((top - 35) / (top - 40))], abs=0.1)
 
 
-@pytest.mark.parametrize(
-    ("values", "T", "name", "heat"),
-    [
-        ({"T_max": 320.0, "m_dot": 0.1, "T_in": 330.0}, 320, "Q_dump", 4000 - 20 * 26.85),
-        ({"T_load_min": 290.0, "Q_load": 5000.0}, 290, "Q_delivered", 20 * 3.15),
-        ({"backup": Backup.IN_TANK, "deadband": 0.0}, 333.15, "Q_aux", 800),
-    ],
-)
-def test_a_tank_rests_at_a_limit_without_chattering(values, T, name, heat):
-    result = simulate(MixedTank, TEXTBOOK | values, 2, 86400)
-    assert (result["T_tank"][-1], result[name][-1]) == (pytest.approx(T, abs=0.011), pytest.approx(heat, rel=0.005))
-    assert len(result) <= 86400 / 600 + 5  # each event adds rows
-
-
 @each_version
 def test_without_m_dot_in_the_controller_is_a_plain_thermostat_that_switches_at_events_only(fmi):
     with Continuous(DifferentialController, {}, fmi, T_tank=300.0, T_sensor=300.0) as fmu:
@@ -60,6 +45,14 @@ def test_without_m_dot_in_the_controller_is_a_plain_thermostat_that_switches_at_
             fmu.event()
             assert (fmu["m_dot"], (fmu["m_dot"], fmu["locked_out"]) != before) == (0.1 * runs, due)
             assert fmu.indicators()[0] < 0
+
+
+@each_version
+def test_an_indicator_that_is_0_at_an_event_does_not_delay_the_switch(fmi):
+    ramp = np.array([(0, 300, 300), (14400, 314, 300)], [(name, float) for name in ("time", "T_sensor", "T_tank")])
+    folder = folder_of(DifferentialController, {}, fmi=fmi)
+    result = fmpy.simulate_fmu(folder, stop_time=14400, output_interval=3600, input=ramp)
+    assert result["time"][result["m_dot"] > 0][0] == pytest.approx(7200)
 
 
 @each_version
@@ -128,74 +121,6 @@ def test_a_saved_state_holds_states_and_modes(fmi):
         assert other.at({}) == fmu.at({}) and other["Q_aux"] == 3000
     with Fmu(MixedTank, "native") as stepped:
         assert "not one of MixedTank" in stepped.refusal(lambda: stepped.load(data, 0.0))
-
-
-BALL = """class Ball(Component):
-    bounces: int = output("", "")
-    y: float = output("m", "")
-    h: float = state(5.0, "m", "Height", rate="v_now")
-    v: float = state(0.0, "m/s", "Speed", rate="a")
-    v_now: float = scratch(0.0)
-    a: float = scratch(0.0)
-    above: float = indicator("Height")
-    def rates(self) -> None:
-        self.v_now = self.v
-        self.a = -10.0
-        self.y = self.above = self.h
-    def switch(self) -> None:
-        if self.h <= 0.0 and self.v < 0.0:
-            self.v = -0.5 * self.v
-            self.bounces += 1
-"""
-
-
-@each_version
-def test_a_users_component_gets_model_exchange_by_stating_its_rates_and_its_states_may_jump(fmi, tmp_path):
-    (tmp_path / "ball.py").write_text(HEAD + BALL)
-    [path] = solarfmu.build(tmp_path / "ball.py", kind="model-exchange", fmi=fmi, out=tmp_path)
-    result = fmpy.simulate_fmu(path, stop_time=1.5, relative_tolerance=1e-9)
-    assert (result["bounces"][-1], result["y"][-1]) == (1, pytest.approx(1.25, abs=1e-5))
-    with pytest.raises(solarfmu.InputError, match="Ball has no `step`"):
-        solarfmu.build(tmp_path / "ball.py", out=tmp_path)
-
-
-def test_the_states_of_a_part_are_its_owners(tmp_path):
-    source = """class Lagged(Component):
-    pipe: Pipe = part(Pipe, nodes=2, m_dot=0.01, T_in=330.0, insulation_conductivity=1e-6)
-    y: float = output("K", "")
-    def initialize(self) -> None:
-        self.pipe.initialize()
-    def rates(self) -> None:
-        self.pipe.rates()
-        self.y = self.pipe.T_out
-"""
-    (tmp_path / "lagged.py").write_text(HEAD + source)
-    [path] = solarfmu.build(tmp_path / "lagged.py", kind="model-exchange", out=tmp_path)
-    names = [unknown.variable.name for unknown in fmpy.read_model_description(path).derivatives]
-    assert names == ["der(pipe.T_cell[1])", "der(pipe.T_cell[2])"]
-    assert fmpy.simulate_fmu(path, stop_time=1e4)["y"][[0, -1]] == pytest.approx([293.15, 330], abs=0.01)
-    with pytest.raises(FMICallException):
-        fmpy.simulate_fmu(path, start_values={"pipe.nodes": 3})
-
-
-@pytest.mark.parametrize(
-    ("source", "message"),
-    [
-        (
-            "class A(Component):\n    def step(self, dt: float) -> None: pass",
-            r"A does not state its rates.*Add `def rates",
-        ),
-        (
-            "class A(Pipe):\n    def step(self, dt: float) -> None: pass",
-            "A has a `step` of its own, but the `rates` of Pipe",
-        ),
-        (BALL.replace('rate="a"', 'rate="b"'), r"the rate of v needs a field; add `b: float = scratch\(0.0\)`"),
-    ],
-)
-def test_a_component_without_its_rates_is_told_what_to_add(source, message, tmp_path):
-    (tmp_path / "mine.py").write_text(HEAD + source + "\n")
-    with pytest.raises(solarfmu.InputError, match=message):
-        solarfmu.build(tmp_path / "mine.py", kind="model-exchange", out=tmp_path)
 
 
 def test_build_leaves_the_water_heater_out_and_says_why_if_it_is_named(tmp_path):
