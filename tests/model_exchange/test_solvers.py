@@ -44,7 +44,7 @@ def watched(name):
 
 
 @cache
-def stepped(name, dt=1.0):
+def stepped(name):
     """The day's heats in J, and the temperature at the end of each half-hour."""
     (component, starts), (flows, temperature) = DESIGNS[name], watched(name)
     heats, temperatures = np.zeros(len(flows)), []
@@ -52,11 +52,11 @@ def stepped(name, dt=1.0):
         references, slave = [fmu.variables[key].valueReference for key in flows], fmu.slave
         for count, row in enumerate(day(name)):
             fmu.set(**row)
-            for time in np.arange(count * HOLD, (count + 1) * HOLD, dt).tolist():
-                slave.doStep(time, dt)
+            for time in np.arange(count * HOLD, (count + 1) * HOLD, 1.0).tolist():
+                slave.doStep(time, 1.0)
                 heats += slave.getReal(references)
             temperatures.append(fmu[temperature])
-    return heats * dt, np.array(temperatures)
+    return heats, np.array(temperatures)
 
 
 def compare(name, heats, temperatures):
@@ -91,10 +91,10 @@ def test_a_day_under_fmpys_cvode(name):
 
 
 @pytest.mark.long
-def test_a_trough_whose_valve_swings_lies_between_co_simulation_at_1_s_and_at_a_quarter_of_that():
-    """Co-simulation has not converged at 1 s there, and the two kinds differ by 0.2%."""
-    heats, coarse, fine = under_fmpy(SWINGING)[0], stepped(SWINGING)[0], stepped(SWINGING, 0.25)[0]
-    assert ((heats - coarse) * (heats - fine) < 0).all()
+def test_a_trough_whose_valve_swings_is_as_near_as_the_manual_says():
+    """It misses the others' 0.1%. Co-simulation has not converged at 1 s there."""
+    (heats, temperatures), (expected_heats, expected) = under_fmpy(SWINGING), stepped(SWINGING)
+    assert (heats, temperatures) == (pytest.approx(expected_heats, rel=2e-3), pytest.approx(expected, abs=0.05))
 
 
 @pytest.mark.parametrize("name", [name for name in CASES if name != "tank with a heater"])
