@@ -11,7 +11,7 @@ PRINT = fmi2.fmi2CallbackLoggerTYPE(fmi1.printLogMessage)
 
 
 def pytest_addoption(parser):
-    parser.addoption("--long", action="store_true", help="also run the tests that take minutes each")
+    parser.addoption("--long", action="store_true", help="also run the tests that together take minutes")
 
 
 def pytest_collection_modifyitems(config, items):

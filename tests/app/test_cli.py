@@ -113,7 +113,7 @@ def test_build_fmu_py_builds_every_component(tmp_path):
         assert {path.stem for path in (tmp_path / "dist" / backend).iterdir()} == set(COMPONENTS)
 
 
-@pytest.mark.slow
+@pytest.mark.long
 @pytest.mark.parametrize("way", ["wheel", "git"])
 def test_an_installed_copy_runs_the_examples_from_another_folder(way, tmp_path):
     require(shutil.which("git") and (ROOT / ".git").exists(), "this is not a git checkout")

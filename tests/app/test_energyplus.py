@@ -14,7 +14,7 @@ import solarfmu
 from solarfmu.scenarios.scenario import EXAMPLES
 from tests.support import ROOT, require
 
-pytestmark = pytest.mark.slow
+pytestmark = pytest.mark.long
 
 
 @pytest.fixture

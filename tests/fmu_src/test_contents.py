@@ -83,7 +83,7 @@ def test_a_users_component_is_not_put_under_our_licence(backend):
     assert "author" not in licences(MixedTank, backend)["license.txt"]
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_a_cross_compiled_fmu_carries_the_licences_of_the_compilers_libraries(native):
     require(compilers.has_zig(), "ziglang is not installed")
     texts = licences(MixedTank, native, list(compilers.SUFFIXES))

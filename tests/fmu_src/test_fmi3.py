@@ -88,7 +88,7 @@ def test_fmpy_compiles_its_sources_and_it_exports_every_function(kind, tmp_path)
     assert fmpy.simulate_fmu(folder, stop_time=60)["T_out"][-1] == pytest.approx(293.15)
 
 
-@pytest.mark.slow
+@pytest.mark.long
 @pytest.mark.parametrize("kind", ["co-simulation", "model-exchange"])
 def test_it_is_built_for_all_platforms(kind, tmp_path):
     require(compilers.has_zig(), "ziglang is not installed")

@@ -190,7 +190,7 @@ def wine(tmp_path_factory):
     shutil.rmtree(folder, ignore_errors=True)
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_one_fmu_for_all_platforms_runs_on_linux_and_under_wine(component, host, wine, tmp_path):
     job = job_of(component)
     zipfile.ZipFile(io.BytesIO(fmu_bytes(Model(component), "native", list(compilers.SUFFIXES)))).extractall(tmp_path)
@@ -208,7 +208,7 @@ def test_one_fmu_for_all_platforms_runs_on_linux_and_under_wine(component, host,
         assert b"_fmi2DoStep" in data[offset : offset + size]
 
 
-@pytest.mark.slow
+@pytest.mark.long
 @pytest.mark.parametrize("arguments", ["--backend python", "--backend native", "--platform all"])
 def test_the_same_inputs_give_the_same_bytes(arguments, tmp_path, native):
     require("all" not in arguments or compilers.has_zig(), "ziglang is not installed")

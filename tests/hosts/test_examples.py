@@ -48,6 +48,7 @@ def test_a_package_runs_a_whole_year(host, example, native, tmp_path):
 
 
 @pytest.mark.parametrize("example", EXAMPLES)
+@pytest.mark.long
 def test_a_package_runs_a_week_in_fmpy_which_gives_wired_inputs_0_at_first(example, native, tmp_path):
     ratio, codes = compare("fmpy", example, tmp_path, {} if example == "pyrgos" else SUMMER_WEEK, WEEK, 60)
     assert codes <= ABOUT_THE_FLUID

@@ -86,6 +86,7 @@ def under_fmpy(name):
 
 
 @pytest.mark.parametrize("name", CASES)
+@pytest.mark.long
 def test_a_day_under_fmpys_cvode(name):
     compare(name, *under_fmpy(name))
 

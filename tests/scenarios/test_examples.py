@@ -43,7 +43,7 @@ def test_the_stored_heat_in_the_summary_is_what_the_tanks_temperature_says():
     assert result.summary["stored_kWh"] == pytest.approx(0.3 * 998.2 * 4185 * rise / 3.6e6, rel=2e-3)
 
 
-@pytest.mark.slow
+@pytest.mark.long
 @pytest.mark.parametrize(("example", "limit"), [("domestic", 0.005), ("trough", 0.005), ("water-heater", 0.002)])
 def test_hourly_steps_give_the_solar_heat_of_steps_of_a_minute(example, limit, native):
     fine = solarfmu.run(example, step=60).summary
@@ -52,7 +52,7 @@ def test_hourly_steps_give_the_solar_heat_of_steps_of_a_minute(example, limit, n
     assert year(example).summary["auxiliary_kWh"] == pytest.approx(fine["auxiliary_kWh"], rel=limit)
 
 
-@pytest.mark.slow
+@pytest.mark.long
 @pytest.mark.parametrize("example", ["pyrgos", *YEARLY])
 def test_both_back_ends_agree_over_the_examples(example, native):
     members = read_scenario(example).members
@@ -167,7 +167,7 @@ glycol_fraction = 0.45
         assert chained[key] == pytest.approx(series[key], rel=1e-5)
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_a_trough_with_thermal_mass_gives_the_same_days_at_hourly_steps_as_by_the_minute(native):
     days = {"simulation.start": "04-01", "simulation.days": 10, "collector.heat_capacity": 7500}
     fine, hourly = (solarfmu.run("trough", step=step, settings=days).summary for step in (60, 3600))

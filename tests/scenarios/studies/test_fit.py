@@ -74,6 +74,7 @@ def test_the_intervals_hold_the_true_parameters_about_95_times_in_100(native):
     assert "a5 is not fitted" in fits[0].notes[0]
 
 
+@pytest.mark.long
 def test_the_heat_capacity_is_recovered_too(native):
     true, exact = TRUE | {"a5": A5}, solarfmu.fit(dynamic(), settings={"area": AREA}).preset.values
     assert {name: exact[name] for name in true} == pytest.approx(true, rel=1e-3)

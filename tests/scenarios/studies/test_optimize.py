@@ -22,6 +22,7 @@ def test_the_greatest_yield_is_within_a_step_of_a_fine_sweeps(native):
 
 
 @pytest.mark.parametrize(("goal", "fuel"), [("cost", {}), ("total-cost", {"auxiliary_kWh": 0.2})])
+@pytest.mark.long
 def test_the_lowest_cost_is_within_a_step_of_a_fine_sweeps(goal, fuel, native):
     table = fine({"collector.area": "1.6:3.2:0.2", "tank.volume": "120:300:20 L"})
     investment = 1500 + 400 * 2 * table["collector.area"] + 2 * table["tank.volume [L]"]

@@ -51,6 +51,7 @@ def test_all_cores_give_the_same_table_as_one(plant):
     pd.testing.assert_frame_equal(sweep(plant, jobs=2).table, sweep(plant, jobs=1).table, check_exact=True)
 
 
+@pytest.mark.long
 def test_dask_gives_the_same_table_without_the_files_and_with_a_worker_killed(plant, tmp_path):
     require(find_spec("distributed"), "Dask is not installed")
     from distributed import LocalCluster
