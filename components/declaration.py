@@ -141,6 +141,11 @@ class Component:
         return 0.0
 
 
+def is_built_in(component: type) -> bool:
+    """Whether this class is one of ours, and not a user's."""
+    return component.__module__.startswith(f"{__package__}.")
+
+
 @per_class
 def variables(component: type[Component]) -> dict[str, Variable]:
     """A component's declared variables by name, in the order of their value references.

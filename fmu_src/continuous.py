@@ -5,8 +5,7 @@ from dataclasses import fields, is_dataclass
 from operator import attrgetter
 from typing import Any, NamedTuple
 
-from .. import components
-from ..components.declaration import Component, variables
+from ..components.declaration import Component, is_built_in, variables
 from ..components.dynamics import Dependencies, Integrated
 from ..components.variable import Causality, Value, Variable
 from .errors import BuildError
@@ -56,7 +55,7 @@ def _obstacle(component: type[Component]) -> str:
     """Why it cannot be built for Model Exchange, with the remedy; empty if it can."""
     name, order = component.__name__, component.__mro__
     of_step, of_rates = (next(owner for owner in order if method in vars(owner)) for method in ("step", "rates"))
-    ours = of_step.__module__.startswith(components.__name__ + ".")
+    ours = is_built_in(of_step)
     if of_rates is Component and ours:
         return f"{name} solves its loop step by step, so it is for co-simulation only; build its parts instead"
     if of_rates is Component or not callable(component.rates):
@@ -108,7 +107,7 @@ def structure(component: type[Component], starts: Mapping[str, Value]) -> Struct
 
 def _narrowing_holds(component: type[Component]) -> bool:
     """A user's subclass may change any equation, so it follows everything unless it narrows that itself."""
-    return component.__module__.startswith(components.__name__ + ".") or "narrow_dependencies" in vars(component)
+    return is_built_in(component) or "narrow_dependencies" in vars(component)
 
 
 def _fields(owner: Any, prefix: str) -> Iterator[tuple[str, Any, str, Mapping[str, Any]]]:

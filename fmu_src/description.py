@@ -145,14 +145,7 @@ def type_element(variable: Variable, nominal: float) -> Element:
 
 
 def _scalar(entry: model_structure.Entry, index: Mapping[int, str]) -> Element:
-    element = Element(
-        "ScalarVariable",
-        name=entry.variable.name,
-        valueReference=str(entry.reference),
-        description=entry.variable.description,
-        causality=entry.causality,
-        variability=entry.variability,
-    )
+    element = Element("ScalarVariable", entry.attributes)
     element.append(type_element(entry.variable, entry.nominal))
     if entry.rate_of:
         element[0].set("derivative", index[entry.rate_of])

@@ -62,11 +62,8 @@ def describe_fmi3(model: Model) -> bytes:
 
 def _variable(entry: model_structure.Entry) -> Element:
     typed = type_element(entry.variable, entry.nominal)
-    about = {"name": entry.variable.name, "valueReference": str(entry.reference)}
-    about |= {"description": entry.variable.description, "causality": entry.causality, "variability": entry.variability}
-    return Element(
-        TYPES[typed.tag], about | typed.attrib | ({"derivative": str(entry.rate_of)} if entry.rate_of else {})
-    )
+    rate = {"derivative": str(entry.rate_of)} if entry.rate_of else {}
+    return Element(TYPES[typed.tag], entry.attributes | typed.attrib | rate)
 
 
 def describe_build(name: str, sources: Sequence[str]) -> bytes:

@@ -10,7 +10,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 from .. import components
-from ..components.declaration import Component, variables
+from ..components.declaration import Component, is_built_in, variables
 from ..components.variable import Value, Variable
 from .continuous import Structure, structure
 
@@ -52,7 +52,7 @@ class Model:
 
     @property
     def built_in(self) -> bool:
-        return self.component.__module__.startswith(components.__name__ + ".")
+        return is_built_in(self.component)
 
     @cached_property
     def source(self) -> str:

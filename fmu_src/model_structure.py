@@ -17,14 +17,17 @@ class Entry(NamedTuple):
     rate_of: int = 0  # the value reference of the state, if this is its rate
 
     @property
-    def causality(self) -> str:
-        return "local" if self.local else self.variable.causality.value
-
-    @property
-    def variability(self) -> str:
-        if self.variable.causality is Causality.PARAMETER:
-            return "fixed"
-        return "continuous" if self.variable.kind is float else "discrete"
+    def attributes(self) -> dict[str, str]:
+        """Those that FMI 2.0 and 3.0 write alike."""
+        variable = self.variable
+        changes = "continuous" if variable.kind is float else "discrete"
+        return {
+            "name": variable.name,
+            "valueReference": str(self.reference),
+            "description": variable.description,
+            "causality": "local" if self.local else variable.causality.value,
+            "variability": "fixed" if variable.causality is Causality.PARAMETER else changes,
+        }
 
 
 Unknowns = dict[int, list[int] | None]  # by value reference: those that it follows, or None for all
