@@ -133,11 +133,11 @@ class TankBalance(Port):
         0.0, "J/kg", "Enthalpy of the store, from an arbitrary zero", rate="enthalpy_rate", nominal=1e5
     )
     heater_on: bool = False
-    h_mains: float = 0.0  # these three hold for one step
-    h_wanted: float = scratch(0.0)
+    h_mains: float = 0.0  # these two hold for one step
     h_set: float = 0.0  # of the tempering valve, which cannot go below the mains
     tap_heat: float = 0.0  # mean W in the draw at the tap
     damper: ReturnDamper = field(default_factory=ReturnDamper, kw_only=True)
+    h_wanted: float = scratch(0.0)  # at T_set
     enthalpy_rate: float = scratch(0.0)
     thermostat: float = indicator("Above 0 when the heater in the tank is due to switch")
     at_max: Limit = field(default_factory=Limit, kw_only=True)
