@@ -81,12 +81,9 @@ class FlowPath(Port):
         """
         self.exact = True
         self.forget()
-        self.take_instant()
+        self.step(0.0)
         self.exact = False
         self.T_out = self.T_sensor
-
-    def take_instant(self) -> None:
-        self.step(0.0)
 
     def forget(self) -> None:
         """Start the iteration from the inputs, so that its result does not depend on earlier calls."""

@@ -28,7 +28,7 @@ TRIM = 2.0  # per K that is close enough: the share by which the last flow may c
 ROUGHEST = 10.0  # K that the first rough trial may leave in a surface
 CONTROL_STEP = 200.0  # s for which valve and focus hold while a loop with thermal mass warms or cools
 MAX_CONTROL_STEPS = 36
-LOOK_AHEAD = 2.0  # s over which valve and focus of such a loop hold its mean outlet, in Model Exchange
+LOOK_AHEAD = 2.0  # s: the least time over which valve and focus of such a loop hold its mean outlet
 
 
 class Control(IntEnum):
@@ -122,18 +122,11 @@ class TroughReceiver(ReceiverTube):
         controlled = self.concentrated > 0.0 or self.control == Control.SET_POINT
         if self.capacity > 0.0 and controlled and dt > CONTROL_STEP:
             self.operate_in_parts(min(ceil(dt / CONTROL_STEP), MAX_CONTROL_STEPS), dt)
+        elif self.capacity > 0.0 and controlled and dt < LOOK_AHEAD and (dt > 0.0 or self.exact):
+            self.operate_ahead(dt)
         else:
             self.operate(dt)
             self.finish()
-        self.sum_up()
-
-    def take_instant(self) -> None:
-        """Valve and focus cannot move the outlet of a loop with mass at once, so they are set for a moment ahead."""
-        self.begin_step()
-        self.operate(LOOK_AHEAD)
-        if self.capacity > 0.0:
-            self.attempt(self.m_dot_out, 0.0)
-        self.finish()
         self.sum_up()
 
     def narrow_dependencies(self, follows: Dependencies) -> None:
@@ -170,6 +163,16 @@ class TroughReceiver(ReceiverTube):
         self.overheating = self.T_sensor - self.T_max
         if self.overheating > 0.0 and self.concentrated > 0.0:
             self.defocus(dt)
+
+    def operate_ahead(self, dt: float) -> None:
+        """Valve and focus cannot move the outlet of a loop with mass at once, so they are set for a moment ahead.
+
+        If they held the mean of a shorter step, the outlet would end each step as far to one side of its target as it
+        began on the other, and the valve would swing for ever.
+        """
+        self.operate(LOOK_AHEAD)
+        self.attempt(self.m_dot_out, dt)
+        self.finish()
 
     def operate_in_parts(self, parts: int, dt: float) -> None:
         """One setting for a long step would let a warming loop end far above the limit that its mean keeps."""

@@ -186,3 +186,12 @@ def test_a_loop_that_warms_up_under_control_gives_in_one_hourly_step_what_it_doe
         hour = trough.step(3600)
         assert hour["Q_u"] == pytest.approx(fine, rel=0.05)
         assert trough.step(0.01)["T_sensor"] < celsius(402)
+
+
+@pytest.mark.parametrize("dt", [0.1, 1.0])
+def test_the_valve_of_a_loop_with_mass_settles_at_short_steps_on_the_steady_loops_flow(dt):
+    values = {"control": Control.SET_POINT, "I_T": 900, "T_in": 450, "T_set": 530, "m_dot": 2.0}
+    steady = one_step(TroughReceiver, **values)["m_dot_out"]
+    with Fmu(TroughReceiver, heat_capacity=7500, T_start=500, **values) as fmu:
+        flows = [fmu.step(dt)["m_dot_out"] for _ in range(int(600 / dt))]
+    assert flows[-2:] == pytest.approx([steady, steady], rel=1e-3)

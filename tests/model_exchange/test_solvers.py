@@ -12,9 +12,7 @@ from tests.model_exchange.instances import DESIGNS, Continuous, folder_of
 from tests.support import Fmu, require
 
 HOLD, CHANGES = 1800, 48  # s for which inputs hold, and how often in a day
-WITH_A_PORT = [name for name in DESIGNS if name != "controller"]
-SWINGING = "trough with mass and a set point"
-CASES = [name for name in WITH_A_PORT if name != SWINGING]
+CASES = [name for name in DESIGNS if name != "controller"]
 pytestmark = pytest.mark.usefixtures("native")
 
 
@@ -72,11 +70,11 @@ def under_fmpy(name):
     rows, (flows, temperature) = day(name), watched(name)
     table = [(time, *row.values()) for i, row in enumerate(rows) for time in (i * HOLD, (i + 1) * HOLD)]
     result = fmpy.simulate_fmu(
-        folder_of(*DESIGNS[name], fmi=2 + WITH_A_PORT.index(name) % 2),
+        folder_of(*DESIGNS[name], fmi=2 + CASES.index(name) % 2),
         stop_time=CHANGES * HOLD,
         input=np.array(table, [(key, float) for key in ("time", *rows[0])]),
         output=[*flows, temperature],
-        output_interval=5,
+        output_interval=1 if "mass and a set point" in name else 5,  # its valve opens wide for a few seconds
         relative_tolerance=1e-7,
         logger=lambda *_: None,
     )
@@ -91,20 +89,13 @@ def test_a_day_under_fmpys_cvode(name):
     compare(name, *under_fmpy(name))
 
 
-@pytest.mark.long
-def test_a_trough_whose_valve_swings_is_as_near_as_the_manual_says():
-    """It misses the others' 0.1%. Co-simulation has not converged at 1 s there."""
-    (heats, temperatures), (expected_heats, expected) = under_fmpy(SWINGING), stepped(SWINGING)
-    assert (heats, temperatures) == (pytest.approx(expected_heats, rel=2e-3), pytest.approx(expected, abs=0.05))
-
-
 @pytest.mark.parametrize("name", [name for name in CASES if name != "tank with a heater"])
 def test_a_day_under_casadi(name):
     """CasADi handles no events of an FMU, so a thermostat does not switch there."""
     require(find_spec("casadi"), "casadi is not installed")
     import casadi
 
-    (flows, temperature), fmi = watched(name), 3 - WITH_A_PORT.index(name) % 2
+    (flows, temperature), fmi = watched(name), 3 - CASES.index(name) % 2
     dae = casadi.DaeBuilder("model", str(folder_of(*DESIGNS[name], fmi=fmi)))
     with Continuous(*DESIGNS[name], fmi, **day(name)[0]) as fmu:
         x0, starts = [fmu[key] for key in dae.x()], {key: fmu[key] for key in dae.u()}
