@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from .components import COMPONENTS
-from .components.declaration import Component, variables
+from .components.declaring.declaration import Component, variables
 from .fmu_src.archive import write_whole
 from .fmu_src.builder import BACKENDS, fmu_bytes
 from .fmu_src.compilers import SUFFIXES
@@ -17,15 +17,15 @@ from .fmu_src.errors import BuildError, InputError, suggest
 from .fmu_src.model import CO_SIMULATION, KINDS, MODEL_EXCHANGE, Model
 from .fmu_src.modelica import wrapper_files
 from .reporting import report_html
-from .scenarios import weather_source
-from .scenarios.master import Progress, simulate
-from .scenarios.members import Member, component_types, with_values
-from .scenarios.results import Result, SimulationError, make_result
-from .scenarios.scenario import EXAMPLES, Scenario, read_scenario
-from .scenarios.sections import Section, match_name
-from .scenarios.settings import unused
-from .scenarios.signals import prepare_signals
-from .scenarios.ssp import ssp_bytes
+from .scenarios.exchange.ssp import ssp_bytes
+from .scenarios.master.stepping import Progress, simulate
+from .scenarios.reading import weather_source
+from .scenarios.reading.members import Member, component_types, with_values
+from .scenarios.reading.scenario import EXAMPLES, Scenario, read_scenario
+from .scenarios.reading.sections import Section, match_name
+from .scenarios.reading.settings import unused
+from .scenarios.reading.signals import prepare_signals
+from .scenarios.results.result import Result, SimulationError, make_result
 from .scenarios.weather import Weather
 
 __all__ = ["Result", "SimulationError", "build", "export", "new", "read_weather", "run"]

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from .components import COMPONENTS, PRESETS
-from .components.declaration import Component, summary, variables
+from .components.declaring.declaration import Component, summary, variables
 from .fmu_src.errors import InputError, suggest
 from .fmu_src.user_files import load_components
 from .fmu_src.variable_table import tables
@@ -48,7 +48,7 @@ def _description(component: type[Component]) -> Description:
 
 
 def _fmu_description(path: Path) -> Description:
-    from .scenarios.foreign import inspect_fmu  # it needs fmpy, which is slow to import
+    from .scenarios.exchange.foreign import inspect_fmu  # it needs fmpy, which is slow to import
 
     file = inspect_fmu(path)
     about = file.description

@@ -10,18 +10,18 @@ import pandas as pd
 
 from .api import Settings, WeatherSource, all_settings, make_folder
 from .components import RatedCollector
-from .components.declaration import variables
-from .components.fluids import medium
-from .components.variable import Causality
+from .components.declaring.declaration import variables
+from .components.declaring.variable import Causality
+from .components.physics.fluids import medium
 from .fmu_src.archive import write_together
 from .fmu_src.errors import InputError, suggest
 from .plots import png
-from .scenarios.master import Progress
-from .scenarios.members import Member, orientation, with_values
-from .scenarios.presets import preset_text
-from .scenarios.results import as_text
-from .scenarios.sections import Section
-from .scenarios.settings import quantity, value_of
+from .scenarios.master.stepping import Progress
+from .scenarios.reading.members import Member, orientation, with_values
+from .scenarios.reading.presets import preset_text
+from .scenarios.reading.sections import Section
+from .scenarios.reading.settings import quantity, value_of
+from .scenarios.results.result import as_text
 from .scenarios.studies.cases import Study
 from .scenarios.studies.curves import Curves, trace_curves
 from .scenarios.studies.designs import read_designs

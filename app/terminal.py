@@ -16,8 +16,8 @@ from .describing import Description
 if TYPE_CHECKING:
     import pandas as pd
 
-    from .scenarios import master
-    from .scenarios.results import Result
+    from .scenarios.master import stepping as master
+    from .scenarios.results.result import Result
 
 MOST_ROWS = 40
 

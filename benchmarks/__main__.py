@@ -14,7 +14,7 @@ from typing import NamedTuple
 import pandas as pd
 
 import solarfmu
-from solarfmu.components.trough import Control
+from solarfmu.components.collectors.trough import Control
 
 from . import peers
 from .steps import step_time, sunny_hours

@@ -8,13 +8,13 @@ from pathlib import Path
 import pandas as pd
 
 import solarfmu
-from solarfmu.components.declaration import Component
-from solarfmu.components.variable import Value
+from solarfmu.components.declaring.declaration import Component
+from solarfmu.components.declaring.variable import Value
 from solarfmu.fmu_src.builder import fmu_bytes
 from solarfmu.fmu_src.compilers import host_compiler
 from solarfmu.fmu_src.model import Model
 from solarfmu.fmu_src.native_backend import fmi_header_folder
-from solarfmu.scenarios.plant import unpack
+from solarfmu.scenarios.master.plant import unpack
 
 KINDS: dict[type, str] = {float: "r", bool: "b"}
 

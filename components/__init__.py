@@ -1,22 +1,25 @@
 """The physical models. They use the standard library only, and know nothing of FMI."""
 
-from .annulus import Annulus
-from .controller import DifferentialController
-from .declaration import Component, Mount, array, celsius, input_, output, parameter, part, scratch
-from .dynamics import indicator, state, states
-from .exchanger import Exchanger
-from .flat_plate import FlatPlateCollector, TopLoss
-from .fluids import Fluid
-from .pipe import Pipe
-from .port import Port
+from .collectors.flat_plate import FlatPlateCollector, TopLoss
+from .collectors.rated import Modifier, RatedCollector, Rating
+from .collectors.trough import Control, TroughReceiver
+from .controls.controller import DifferentialController
+from .declaring.declaration import Component, Mount, array, celsius, input_, output, parameter, part, scratch
+from .declaring.dynamics import indicator, state, states
+from .declaring.port import Port
+from .declaring.status import Status
+from .declaring.variable import Tally
+from .hydraulics.pipe import Pipe
+from .physics.annulus import Annulus
+from .physics.exchanger import Exchanger
+from .physics.fluids import Fluid
+from .physics.top_loss import Sky, Wind
 from .presets import PRESETS
-from .rated import Modifier, RatedCollector, Rating
-from .status import Status
-from .tank import Backup, Coupling, MixedTank
-from .top_loss import Sky, Wind
-from .trough import Control, TroughReceiver
-from .variable import Tally
+from .released import keep_import_paths
+from .stores.tank import Backup, Coupling, MixedTank
 from .water_heater import SolarWaterHeater
+
+keep_import_paths(__name__)
 
 COMPONENTS: dict[str, type[Component]] = {
     component.__name__: component

@@ -2,13 +2,13 @@
 
 from typing import NamedTuple
 
-from .annulus import Annulus
-from .declaration import Component, celsius
-from .flat_plate import FlatPlateCollector
-from .fluids import Fluid
-from .rated import Modifier, RatedCollector, Rating
-from .trough import TroughReceiver
-from .variable import ZERO_CELSIUS, Value
+from .collectors.flat_plate import FlatPlateCollector
+from .collectors.rated import Modifier, RatedCollector, Rating
+from .collectors.trough import TroughReceiver
+from .declaring.declaration import Component, celsius
+from .declaring.variable import ZERO_CELSIUS, Value
+from .physics.annulus import Annulus
+from .physics.fluids import Fluid
 
 
 class Preset(NamedTuple):

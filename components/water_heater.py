@@ -4,19 +4,19 @@ from dataclasses import dataclass, field
 from math import ceil
 from typing import ClassVar
 
-from .controller import DifferentialController
-from .declaration import Component, Mount, array, celsius, input_, output, parameter, part, scratch
-from .exchanger import Exchanger
-from .fixed_point import ROUGH, FixedPoint, Trend
-from .flow_path import MAX_CELLS
-from .fluids import Fluid
-from .numerics import clamp
-from .pipe import MAX_NODES, Pipe
-from .port import T_HIGHEST, T_LOWEST, T_ROOM, irradiance, tap_flow
-from .rated import RatedCollector
-from .status import Status
-from .tank import Backup, MixedTank
-from .variable import Tally
+from .collectors.flow_path import MAX_CELLS
+from .collectors.rated import RatedCollector
+from .controls.controller import DifferentialController
+from .declaring.declaration import Component, Mount, array, celsius, input_, output, parameter, part, scratch
+from .declaring.port import T_HIGHEST, T_LOWEST, T_ROOM, irradiance, tap_flow
+from .declaring.status import Status
+from .declaring.variable import Tally
+from .hydraulics.pipe import MAX_NODES, Pipe
+from .physics.exchanger import Exchanger
+from .physics.fluids import Fluid
+from .solving.fixed_point import ROUGH, FixedPoint, Trend
+from .solving.numerics import clamp
+from .stores.tank import Backup, MixedTank
 
 FLUID = ("fluid", "glycol_fraction", "c_p", "density", "pressure")
 T_TOLERANCE = 3e-6  # K, as in the master

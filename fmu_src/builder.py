@@ -12,7 +12,7 @@ from pathlib import Path
 
 from platformdirs import user_cache_path
 
-from ..components.declaration import Component
+from ..components.declaring.declaration import Component
 from . import compilers
 from .archive import pack, write_whole
 from .errors import InputError

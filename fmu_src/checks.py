@@ -8,9 +8,9 @@ from math import inf, isfinite
 from operator import attrgetter
 from typing import NamedTuple
 
-from ..components.declaration import Component, conflicts, variables
-from ..components.status import Status
-from ..components.variable import Causality, Value, Variable
+from ..components.declaring.declaration import Component, conflicts, variables
+from ..components.declaring.status import Status
+from ..components.declaring.variable import Causality, Value, Variable
 
 FIRST_STEPS = 10  # during which 0 K means that the host has no value yet
 

@@ -5,9 +5,9 @@ from dataclasses import fields, is_dataclass
 from operator import attrgetter
 from typing import Any, NamedTuple
 
-from ..components.declaration import Component, is_built_in, variables
-from ..components.dynamics import Dependencies, Integrated
-from ..components.variable import Causality, Value, Variable
+from ..components.declaring.declaration import Component, is_built_in, variables
+from ..components.declaring.dynamics import Dependencies, Integrated
+from ..components.declaring.variable import Causality, Value, Variable
 from .errors import BuildError
 from .fields import assign, members
 from .rate_checks import check_rates

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from math import isfinite
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from ..components.declaration import summary
-from ..components.variable import DISPLAYS, Causality, Variable
+from ..components.declaring.declaration import summary
+from ..components.declaring.variable import DISPLAYS, Causality, Variable
 from . import model_structure
 from .base_units import base_powers
 from .model import Model, generator

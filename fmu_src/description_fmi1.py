@@ -2,8 +2,8 @@
 
 from xml.etree.ElementTree import Element, SubElement
 
-from ..components.declaration import summary
-from ..components.variable import DISPLAYS, Causality
+from ..components.declaring.declaration import summary
+from ..components.declaring.variable import DISPLAYS, Causality
 from .description import to_bytes, type_element
 from .model import Model, generator
 

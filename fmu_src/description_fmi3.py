@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from xml.etree.ElementTree import Element, SubElement
 
-from ..components.declaration import summary
+from ..components.declaring.declaration import summary
 from . import model_structure
 from .description import add_experiment, enumerations, to_bytes, type_element, units
 from .model import Model, generator

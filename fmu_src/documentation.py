@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from jinja2 import Environment, FileSystemLoader
 
-from ..components.declaration import summary
-from ..components.status import MESSAGES
+from ..components.declaring.declaration import summary
+from ..components.declaring.status import MESSAGES
 from .checks import FIRST_STEPS
 from .icons import icon
 from .licences import Licence

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import fields, is_dataclass
 from typing import Any, get_args, get_type_hints
 
-from ..components.declaration import per_class
+from ..components.declaring.declaration import per_class
 
 
 @per_class

@@ -7,7 +7,7 @@ from math import cos, pi, sin
 from PIL import Image, ImageDraw
 
 from ..components import DifferentialController, MixedTank, Pipe, SolarWaterHeater
-from ..components.declaration import Component, Mount
+from ..components.declaring.declaration import Component, Mount
 
 SIZE = 128  # pixels. The drawings are four times as large, and shrinking them smooths their edges.
 INK, SUN, HOT, COLD, PLATE = "#33404d", "#f5b301", "#d9532c", "#3d85c6", "#1f3a5f"

@@ -10,8 +10,8 @@ from importlib.metadata import version
 from pathlib import Path
 
 from .. import components
-from ..components.declaration import Component, is_built_in, variables
-from ..components.variable import Value, Variable
+from ..components.declaring.declaration import Component, is_built_in, variables
+from ..components.declaring.variable import Value, Variable
 from .continuous import Structure, structure
 
 COMPONENTS_FOLDER = Path(components.__file__).parent

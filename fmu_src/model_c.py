@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import groupby
 
-from ..components.status import MESSAGES
-from ..components.variable import Causality, Value, Variable
+from ..components.declaring.status import MESSAGES
+from ..components.declaring.variable import Causality, Value, Variable
 from .continuous import Structure
 from .fields import leaves
 from .model import Model, generator

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ..components.variable import Causality, Variable
+from ..components.declaring.variable import Causality, Variable
 from .continuous import FIRST_INDICATOR
 from .model import Model
 

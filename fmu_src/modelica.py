@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from ..components.declaration import Mount, summary
-from ..components.fluids import Fluid
-from ..components.port import Port
-from ..components.variable import Causality, Tally, Value, Variable
+from ..components.declaring.declaration import Mount, summary
+from ..components.declaring.port import Port
+from ..components.declaring.variable import Causality, Tally, Value, Variable
+from ..components.physics.fluids import Fluid
 from .base_units import base_powers
 from .model import HERE, Model, generator
 

@@ -4,7 +4,7 @@ import importlib.util
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from ..components.variable import Value
+from ..components.declaring.variable import Value
 from . import compilers
 from .description import describe
 from .description_fmi1 import describe_fmi1

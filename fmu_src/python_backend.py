@@ -40,7 +40,8 @@ def python_files(model: Model) -> dict[str, bytes]:
     # One process has one module of each name, so FMUs that differ must not share names.
     package = f"solarfmu_{model.digest[:16]}"
     code = {"__init__.py": ""}
-    code |= {f"components/{path.name}": path.read_text("utf-8") for path in COMPONENTS_FOLDER.glob("*.py")}
+    for path in COMPONENTS_FOLDER.rglob("*.py"):
+        code[f"components/{path.relative_to(COMPONENTS_FOLDER).as_posix()}"] = path.read_text("utf-8")
     code |= {f"fmu_src/{name}": (HERE / name).read_text("utf-8") for name in CARRIED}
     if model.built_in:
         module = "components" + model.component.__module__.removeprefix(components.__name__)

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from math import isclose, nan
 from operator import attrgetter
 
-from ..components.declaration import Component, variables
-from ..components.numerics import clamp
-from ..components.variable import Causality
+from ..components.declaring.declaration import Component, variables
+from ..components.declaring.variable import Causality
+from ..components.solving.numerics import clamp
 from .errors import BuildError
 from .fields import assign, clone
 

@@ -24,8 +24,8 @@ from enum import IntEnum
 from math import nan
 from typing import Any, NamedTuple
 
-from ..components.declaration import Component, variables
-from ..components.variable import Causality
+from ..components.declaring.declaration import Component, variables
+from ..components.declaring.variable import Causality
 from .fields import leaves, rebuild
 
 FORMAT_VERSION = 2

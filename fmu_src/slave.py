@@ -15,9 +15,9 @@ from typing import Any, ClassVar
 from pythonfmu import Fmi2Slave
 from pythonfmu.enums import Fmi2Status
 
-from ..components.declaration import Component, variables
-from ..components.status import FIRST_FAILURE, MESSAGES, Status
-from ..components.variable import Causality, Value
+from ..components.declaring.declaration import Component, variables
+from ..components.declaring.status import FIRST_FAILURE, MESSAGES, Status
+from ..components.declaring.variable import Causality, Value
 from . import saved_state
 from .checks import judge_input, parameter_fault, time_faults
 from .fields import assign, clone

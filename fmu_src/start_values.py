@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import PurePosixPath
 from xml.etree import ElementTree
 
-from ..components.variable import Value
+from ..components.declaring.variable import Value
 from .description import to_bytes
 from .documentation import licence_files
 from .licences import native_licences

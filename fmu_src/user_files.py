@@ -11,8 +11,8 @@ from pathlib import Path
 from types import ModuleType
 from typing import get_origin
 
-from ..components.declaration import Component, variables
-from ..components.variable import Causality
+from ..components.declaring.declaration import Component, variables
+from ..components.declaring.variable import Causality
 from .errors import InputError
 from .fields import is_record, members
 

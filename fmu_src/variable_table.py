@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from math import inf
 
-from ..components.variable import Causality, Variable
+from ..components.declaring.variable import Causality, Variable
 
 
 def tables(variables: Iterable[Variable], si: bool) -> dict[str, list[list[str]]]:

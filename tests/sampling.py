@@ -2,8 +2,8 @@
 
 import math
 
-from solarfmu.components.declaration import conflicts, variables
-from solarfmu.components.variable import Causality
+from solarfmu.components.declaring.declaration import conflicts, variables
+from solarfmu.components.declaring.variable import Causality
 
 # What a plant meets, where that is narrower than what an input accepts.
 USUAL = {

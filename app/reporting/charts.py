@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..components.variable import Tally
+from ..components.declaring.variable import Tally
 from ..labels import amount
-from ..scenarios.results import Result
+from ..scenarios.results.result import Result
 
 Figure = dict[str, Any]
 SUN, HEAT, GREY, BLUE = "#f2a900", "#d9531e", "#8793a1", "#2a6fb0"

@@ -4,7 +4,7 @@ from collections import defaultdict
 from textwrap import shorten
 from typing import NamedTuple
 
-from ..scenarios.scenario import Scenario
+from ..scenarios.reading.scenario import Scenario
 
 WIDTH, GAP, LANE, LINE = 250, 70, 34, 17  # px
 FLUID = {"T_in", "T_mains"}  # inputs through which one component's fluid enters another

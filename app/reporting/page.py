@@ -8,9 +8,9 @@ import jinja2
 
 from .. import labels
 from ..fmu_src.errors import InputError
-from ..scenarios.members import Member
-from ..scenarios.results import Result
-from ..scenarios.scenario import Scenario
+from ..scenarios.reading.members import Member
+from ..scenarios.reading.scenario import Scenario
+from ..scenarios.results.result import Result
 from . import charts
 from .diagram import diagram
 

@@ -8,15 +8,15 @@ from pathlib import Path
 
 import numpy as np
 
-from ...components.declaration import Component, variables
-from ...components.variable import Value
+from ...components.declaring.declaration import Component, variables
+from ...components.declaring.variable import Value
 from ...fmu_src.errors import InputError
 from ...fmu_src.model import Model
-from ..fmu import StepFailed
-from ..instance import Instance, load
-from ..plant import build_all, unpack
-from ..results import SimulationError
-from ..units import Conversion
+from ..instances.fmu import StepFailed
+from ..instances.instance import Instance, load
+from ..master.plant import build_all, unpack
+from ..reading.units import Conversion
+from ..results.result import SimulationError
 
 SETTLING = 1e6  # s: a step after which a collector has forgotten its state
 

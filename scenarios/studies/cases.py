@@ -12,10 +12,10 @@ from typing import Any
 
 from ...fmu_src.errors import InputError
 from ...fmu_src.model import code_digest, generator, own_code
-from ..master import simulate
-from ..scenario import Scenario, find_scenario, read_scenario
-from ..signals import prepare_signals
-from ..totals import total
+from ..master.stepping import simulate
+from ..reading.scenario import Scenario, find_scenario, read_scenario
+from ..reading.signals import prepare_signals
+from ..results.totals import total
 from ..weather import Weather
 
 Case = Mapping[str, Any]  # settings

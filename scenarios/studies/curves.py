@@ -12,13 +12,13 @@ import pandas as pd
 from scipy.optimize import brentq, lsq_linear, minimize_scalar
 
 from ...components import RatedCollector, Rating, TroughReceiver
-from ...components.declaration import Mount, celsius, variables
-from ...components.port import T_HIGHEST
+from ...components.collectors.rated import Modifier, souka_safwat
+from ...components.collectors.trough import Control
+from ...components.declaring.declaration import Mount, celsius, variables
+from ...components.declaring.port import T_HIGHEST
+from ...components.declaring.status import MESSAGES, Status
+from ...components.declaring.variable import ZERO_CELSIUS, Value
 from ...components.presets import Preset
-from ...components.rated import Modifier, souka_safwat
-from ...components.status import MESSAGES, Status
-from ...components.trough import Control
-from ...components.variable import ZERO_CELSIUS, Value
 from ...fmu_src.errors import InputError
 from .bench import Bench, bench
 from .designs import Design

@@ -6,15 +6,15 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ...components import COMPONENTS, PRESETS, RatedCollector, SolarWaterHeater
-from ...components.declaration import Component, Mount, variables
-from ...components.variable import Causality, Value
+from ...components.declaring.declaration import Component, Mount, variables
+from ...components.declaring.variable import Causality, Value
 from ...fmu_src.errors import InputError, suggest
-from ..members import Member, component_types, with_values
-from ..presets import read_preset
-from ..scenario import EXAMPLES, read_scenario
-from ..sections import Section, match_name, parse_toml
-from ..settings import unused
-from ..text_files import read_text
+from ..reading.members import Member, component_types, with_values
+from ..reading.presets import read_preset
+from ..reading.scenario import EXAMPLES, read_scenario
+from ..reading.sections import Section, match_name, parse_toml
+from ..reading.settings import unused
+from ..reading.text_files import read_text
 
 PORT = ("I_T", "T_a", "m_dot", "T_in", "T_out", "Q_u")
 MOST_DESIGNS = 24

@@ -9,13 +9,13 @@ from scipy import stats
 from scipy.optimize import least_squares
 
 from ...components import Fluid, RatedCollector, Rating
-from ...components.declaration import variables
+from ...components.collectors.rated import Modifier
+from ...components.declaring.declaration import variables
+from ...components.declaring.variable import Value
 from ...components.presets import Preset
-from ...components.rated import Modifier
-from ...components.variable import Value
 from ...fmu_src.errors import InputError
-from ..master import Progress
-from ..members import Member
+from ..master.stepping import Progress
+from ..reading.members import Member
 from .bench import SETTLING, bench
 from .measurements import Measurements
 

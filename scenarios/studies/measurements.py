@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 import pvlib
 
-from ...components.fluids import Medium
-from ...components.variable import ZERO_CELSIUS
+from ...components.declaring.variable import ZERO_CELSIUS
+from ...components.physics.fluids import Medium
 from ...fmu_src.errors import InputError
 from ..tables.headers import Column, find_table, frame_columns, frame_place, frame_values
 from ..tables.quantities import check_limits, in_unit, no_column, recognise, without_codes

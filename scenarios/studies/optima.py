@@ -11,9 +11,9 @@ import pandas as pd
 from scipy.optimize import brentq
 
 from ...fmu_src.errors import InputError
-from ..master import Progress
-from ..scenario import Scenario
-from ..weather_source import load_weather, reads_weather
+from ..master.stepping import Progress
+from ..reading.scenario import Scenario
+from ..reading.weather_source import load_weather, reads_weather
 from .cases import Outcome, Study
 from .minimum import PRECISION, Point, minimum
 from .prices import Prices

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any
 
-from ..sections import Section
-from ..settings import quantity, value_of
+from ..reading.sections import Section
+from ..reading.settings import quantity, value_of
 
 
 @dataclass(frozen=True)

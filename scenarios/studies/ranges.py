@@ -7,7 +7,7 @@ from numbers import Real
 from typing import Any, NamedTuple
 
 from ...fmu_src.errors import InputError
-from ..units import conversion, split_quantity
+from ..reading.units import conversion, split_quantity
 
 MOST_CASES = 1_000_000
 SUFFIXES = (".toml", ".py", ".fmu", ".csv", ".epw", ".xlsx")  # of names that merely begin with a digit

@@ -14,11 +14,11 @@ from typing import Any
 import pandas as pd
 
 from ...fmu_src.errors import InputError
-from ..master import Progress
-from ..plant import build_all, models_of
-from ..results import SimulationError
+from ..master.plant import build_all, models_of
+from ..master.stepping import Progress
+from ..reading.weather_source import load_weather, reads_weather
+from ..results.result import SimulationError
 from ..weather import Weather
-from ..weather_source import load_weather, reads_weather
 from . import workers
 from .cases import Case, Outcome, Study
 from .ranges import MOST_CASES, number_and_unit

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any, TypeVar, get_args, get_type_hints
 
-from ...components.variable import Causality, Variable
-from ..sections import Section, match_name
-from ..settings import value_of
+from ...components.declaring.variable import Causality, Variable
+from ..reading.sections import Section, match_name
+from ..reading.settings import value_of
 
 
 def option(about: str, *choices: str) -> Any:

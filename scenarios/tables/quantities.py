@@ -8,8 +8,8 @@ from contextlib import suppress
 import numpy as np
 
 from ...fmu_src.errors import InputError, suggest
-from ..sections import match_name
-from ..units import conversion
+from ..reading.sections import match_name
+from ..reading.units import conversion
 from .headers import Column, find_column, letters
 from .timeline import Place
 

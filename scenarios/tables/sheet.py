@@ -16,8 +16,8 @@ import numpy as np
 import pandas as pd
 
 from ...fmu_src.errors import InputError, suggest
-from ..sections import match_name
-from ..text_files import MAX_BYTES, decode, read_bytes
+from ..reading.sections import match_name
+from ..reading.text_files import MAX_BYTES, decode, read_bytes
 from .options import TableOptions
 
 MAX_ROWS = 11_000_000  # twenty years by the minute

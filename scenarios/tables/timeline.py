@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ...fmu_src.errors import InputError, suggest
-from ..sections import match_name
+from ..reading.sections import match_name
 from .dates import zone_lead
 from .options import TableOptions
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ...components.variable import ZERO_CELSIUS
+from ...components.declaring.variable import ZERO_CELSIUS
 from ...fmu_src.errors import InputError
 from .record import Weather
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pvlib
 
-from ...components.variable import ZERO_CELSIUS
+from ...components.declaring.variable import ZERO_CELSIUS
 from ...fmu_src.errors import InputError
 from ..tables.quantities import check_limits, in_unit
 from ..tables.sheet import read_sheet

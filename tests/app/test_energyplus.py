@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 
 import solarfmu
-from solarfmu.scenarios.scenario import EXAMPLES
+from solarfmu.scenarios.reading.scenario import EXAMPLES
 from tests.support import ROOT, require
 
 pytestmark = pytest.mark.long

@@ -1,4 +1,4 @@
-"""Fit the fluids to CoolProp, and write `components/fluid_fits.py`. Run it with `make fluids`."""
+"""Fit the fluids to CoolProp, and write `components/physics/fluid_fits.py`. Run it with `make fluids`."""
 
 from pathlib import Path
 
@@ -105,4 +105,4 @@ def module():
 
 
 if __name__ == "__main__":
-    (Path(__file__).parents[2] / "components" / "fluid_fits.py").write_text(module())
+    (Path(__file__).parents[2] / "components" / "physics" / "fluid_fits.py").write_text(module())

@@ -10,14 +10,14 @@ import pvlib
 import pytest
 
 import solarfmu.components
-from solarfmu.components import convection, cover_optics, exchanger, fluid_fits, shading, trough_optics
-from solarfmu.components.fluids import gas_state
+from solarfmu.components.physics import convection, cover_optics, exchanger, fluid_fits, shading, trough_optics
+from solarfmu.components.physics.fluids import gas_state
 from solarfmu.fmu_src import base_units
 
 
 def test_the_worked_examples_in_docstrings_hold():
-    names = [module.name for module in pkgutil.iter_modules(solarfmu.components.__path__)]
-    modules = [importlib.import_module(f"solarfmu.components.{name}") for name in names]
+    found = pkgutil.walk_packages(solarfmu.components.__path__, "solarfmu.components.")
+    modules = [importlib.import_module(module.name) for module in found]
     results = [doctest.testmod(module) for module in [*modules, base_units]]
     assert sum(result.failed for result in results) == 0
     assert sum(result.attempted for result in results) > 10

@@ -7,7 +7,8 @@ import pytest
 from CoolProp.CoolProp import PropsSI
 from scipy.integrate import solve_bvp, solve_ivp
 
-from solarfmu.components import FlatPlateCollector, Fluid, Sky, TopLoss, Wind, absorber, celsius, cover_optics
+from solarfmu.components import FlatPlateCollector, Fluid, Sky, TopLoss, Wind, celsius
+from solarfmu.components.physics import absorber, cover_optics
 from tests.support import FASTEST, Fmu, one_step
 
 

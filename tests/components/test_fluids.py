@@ -3,8 +3,9 @@ import pytest
 from CoolProp.CoolProp import PropsSI
 from scipy.integrate import quad
 
-from solarfmu.components import Fluid, MixedTank, Status, fluid_fits
-from solarfmu.components.fluids import Medium, medium
+from solarfmu.components import Fluid, MixedTank, Status
+from solarfmu.components.physics import fluid_fits
+from solarfmu.components.physics.fluids import Medium, medium
 from tests.components.fit_fluids import BOILING, GLYCOLS, PURE, coolprop, freezing_point
 from tests.support import Fmu
 

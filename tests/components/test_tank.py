@@ -5,7 +5,7 @@ import pytest
 from scipy.integrate import solve_ivp
 
 from solarfmu.components import Backup, Exchanger, Fluid, MixedTank, celsius
-from solarfmu.components.fluids import medium
+from solarfmu.components.physics.fluids import medium
 from tests.support import Fmu, one_step
 
 

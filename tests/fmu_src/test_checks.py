@@ -6,8 +6,8 @@ import random
 import pytest
 
 from solarfmu.components import COMPONENTS, FlatPlateCollector, MixedTank, RatedCollector, Status
-from solarfmu.components.declaration import variables
-from solarfmu.components.variable import Causality
+from solarfmu.components.declaring.declaration import variables
+from solarfmu.components.declaring.variable import Causality
 from tests import sampling
 from tests.support import Fmu, one_step
 

@@ -4,7 +4,7 @@ import pytest
 
 import solarfmu
 from solarfmu.components import Status
-from solarfmu.scenarios.scenario import EXAMPLES
+from solarfmu.scenarios.reading.scenario import EXAMPLES
 from tests.hosts.running import run_in, timing
 from tests.scenarios.helpers import SUMMER_WEEK
 

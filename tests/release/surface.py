@@ -19,10 +19,10 @@ import solarfmu
 from solarfmu import components
 from solarfmu.arguments import make_parser
 from solarfmu.cli import main
-from solarfmu.components.declaration import variables
+from solarfmu.components.declaring.declaration import variables
 from solarfmu.fmu_src.description_fmi1 import describe_fmi1
 from solarfmu.fmu_src.model import Model
-from solarfmu.scenarios.scenario import EXAMPLES
+from solarfmu.scenarios.reading.scenario import EXAMPLES
 from tests.release import INPUTS, usage
 from tests.support import unpacked
 

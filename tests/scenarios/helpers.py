@@ -4,7 +4,7 @@ from pathlib import Path
 import pvlib
 
 import solarfmu
-from solarfmu.scenarios.scenario import EXAMPLES
+from solarfmu.scenarios.reading.scenario import EXAMPLES
 
 GREENSBORO = Path(pvlib.__file__).parent / "data" / "723170TYA.CSV"
 SUMMER_WEEK = {"simulation.start": "06-10", "simulation.days": 7}

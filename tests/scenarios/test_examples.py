@@ -3,8 +3,8 @@ import pytest
 
 import solarfmu
 from solarfmu.components import COMPONENTS
-from solarfmu.components.declaration import variables
-from solarfmu.scenarios.scenario import read_scenario
+from solarfmu.components.declaring.declaration import variables
+from solarfmu.scenarios.reading.scenario import read_scenario
 from tests.scenarios.helpers import SUMMER_WEEK, edited, year
 
 YEARLY = ["domestic", "trough", "water-heater"]

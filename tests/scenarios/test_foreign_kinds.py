@@ -9,7 +9,7 @@ import pytest
 from scipy.linalg import expm
 
 import solarfmu
-from solarfmu.scenarios.scenario import read_scenario
+from solarfmu.scenarios.reading.scenario import read_scenario
 from tests.scenarios.foreign_fmus import changed, published
 from tests.scenarios.helpers import GREENSBORO, SUMMER_WEEK, edited
 from tests.scenarios.store_fmus import ECHOED, store

@@ -108,7 +108,7 @@ def test_a_full_disk_leaves_earlier_results_whole(tmp_path, monkeypatch):
 
     solarfmu.run("pyrgos", out=tmp_path)
     before = {path: path.read_bytes() for path in tmp_path.iterdir()}
-    monkeypatch.setattr("solarfmu.scenarios.results._write_csv", full)
+    monkeypatch.setattr("solarfmu.scenarios.results.result._write_csv", full)
     with pytest.raises(OSError, match="No space"):
         solarfmu.run("pyrgos", step=60, out=tmp_path)
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before

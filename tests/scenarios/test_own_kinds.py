@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 import pytest
 
 import solarfmu
-from solarfmu.scenarios.scenario import read_scenario
+from solarfmu.scenarios.reading.scenario import read_scenario
 from tests.hosts.running import part_of
 from tests.scenarios.foreign_fmus import changed
 from tests.scenarios.helpers import edited

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import solarfmu
-from solarfmu.scenarios.scenario import EXAMPLES, read_scenario
+from solarfmu.scenarios.reading.scenario import EXAMPLES, read_scenario
 from tests.scenarios.helpers import SUMMER_WEEK, edited
 
 

@@ -8,7 +8,7 @@ import pvlib
 import pytest
 
 import solarfmu
-from solarfmu.scenarios import text_files
+from solarfmu.scenarios.reading import text_files
 from solarfmu.scenarios.tables import sheet
 from solarfmu.scenarios.weather import Surface, irradiance
 from tests.scenarios.helpers import GREENSBORO

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from solarfmu.components import PRESETS, Fluid, TroughReceiver, celsius
-from solarfmu.components.fluids import medium
+from solarfmu.components.physics.fluids import medium
 from tests.support import Fmu, reference_data
 from tests.validation.comparison import Comparison, Figure, rms, worst
 

@@ -1,0 +1,203 @@
+"""How a component declares its variables, and how the declaration is read back."""
+
+from collections.abc import Callable, Iterator, Mapping
+from copy import copy
+from dataclasses import dataclass, field, fields, replace
+from enum import Enum
+from functools import cache
+from inspect import cleandoc
+from math import inf
+from typing import Any, ClassVar, TypeVar, cast, get_type_hints
+
+from .dynamics import Dependencies
+from .status import Status
+from .variable import ZERO_CELSIUS, Causality, Tally, Value, Variable
+
+V = TypeVar("V", bound=Value)
+S = TypeVar("S")
+F = TypeVar("F", bound=Callable[..., Any])
+C = TypeVar("C", bound="Component")
+
+
+def per_class(function: F) -> F:
+    """`functools.cache`, whose own annotations do not accept a class as the key."""
+    return cast(F, cache(function))
+
+
+def celsius(degrees: float) -> float:
+    """A temperature in K from one in degC."""
+    return degrees + ZERO_CELSIUS
+
+
+def parameter(
+    start: V,
+    unit: str,
+    description: str,
+    low: float = -inf,
+    high: float = inf,
+    *,
+    difference: bool = False,
+    below: str = "",
+    up_to: str = "",
+    only_if: tuple[str, tuple[Value, ...]] | None = None,
+    added: int = 0,
+) -> V:
+    """Declare a value that is fixed for a run. `Variable` explains the arguments."""
+    variable = Variable(Causality.PARAMETER, start, unit, description, low, high, difference, below, up_to, only_if)
+    return _field(replace(variable, added=added), start)
+
+
+def input_(
+    start: V,
+    unit: str,
+    description: str,
+    low: float = -inf,
+    high: float = inf,
+    *,
+    difference: bool = False,
+    margin: float = 0.0,
+    only_if: tuple[str, tuple[Value, ...]] | None = None,
+    added: int = 0,
+) -> V:
+    """Declare a value that the host sets before each step, and that holds over the step."""
+    variable = Variable(Causality.INPUT, start, unit, description, low, high, difference)
+    return _field(replace(variable, margin=margin, only_if=only_if, added=added), start)
+
+
+def output(unit: str, description: str, *, difference: bool = False, tally: Tally | None = None, added: int = 0) -> Any:
+    """Declare a value that `initialize` and `step` compute."""
+    return _field(Variable(Causality.OUTPUT, 0, unit, description, difference=difference, tally=tally, added=added), 0)
+
+
+def array(length: int, start: V) -> list[V]:
+    """Declare a list of fixed length."""
+    return field(default_factory=lambda: [start] * length)
+
+
+def scratch(start: S) -> S:
+    """Declare a field that each step writes before it reads it. It is no state, so a saved state leaves it out."""
+    return field(default_factory=lambda: copy(start), metadata={"scratch": True})
+
+
+def part(component: type[C], hide: tuple[str, ...] = (), **starts: Value) -> C:
+    """Declare a component inside this one. Its parameters become this one's, as `part.parameter`.
+
+    Those in `hide` do not: this component sets them itself.
+    """
+    values: dict[str, Any] = starts
+    return field(default_factory=lambda: component(**values), metadata={"part": (hide, starts)})
+
+
+def _field(variable: Variable, start: V) -> V:
+    return field(default=start, metadata={"variable": variable}, kw_only=variable.added > 0)
+
+
+class Mount(Enum):
+    """How a component faces the sun, which tells the master what weather to give it."""
+
+    NONE = "none"
+    FIXED = "fixed"
+    TRACKING = "tracking"
+
+
+@dataclass
+class Component:
+    """Base of every model. A subclass is a dataclass, and its fields are the model's whole state."""
+
+    mount: ClassVar[Mount] = Mount.NONE
+    # Outputs that `initialize` computes from the named inputs alone. Any other may follow every input.
+    initial_dependencies: ClassVar[Mapping[str, tuple[str, ...]]] = {}
+
+    status: Status = output("", "0 if all is well, 1 to 99 for a warning, 100 and up for a failure")
+    time: float = 0.0  # s: the start of the present step, which the FMU keeps up to date
+
+    def initialize(self) -> None:
+        """Set states and outputs from the parameters and inputs. A host may cause several calls."""
+
+    def step(self, dt: float) -> None:
+        """Advance by `dt` seconds with the inputs held."""
+        raise NotImplementedError
+
+    def rates(self) -> None:
+        """For Model Exchange: set each state's rate, the indicators and the outputs of this instant.
+
+        They follow from the states, the inputs and what `switch` has set, and from nothing that an earlier call left.
+        """
+        raise NotImplementedError
+
+    def switch(self) -> None:
+        """For Model Exchange: at an event, after `rates`, flip what the indicators call for. States may jump too."""
+
+    def narrow_dependencies(self, follows: Dependencies) -> None:
+        """For Model Exchange: take out of `follows` what cannot act. This runs at build time, after `initialize`."""
+
+    def report(self, code: Status) -> None:
+        """Put `code` on the status output, unless a graver one is there."""
+        if code > self.status:
+            self.status = code
+
+    def aperture(self) -> float:
+        """The area in m2 that collects sunlight."""
+        return 0.0
+
+
+def is_built_in(component: type) -> bool:
+    """Whether this class is one of ours, and not a user's."""
+    return component.__module__.startswith(__name__.removesuffix("declaring.declaration"))
+
+
+@per_class
+def variables(component: type[Component]) -> dict[str, Variable]:
+    """A component's declared variables by name, in the order of their value references.
+
+    That is inputs, outputs and parameters, and then the same for each release that added some.
+    """
+    hints = get_type_hints(component)
+    declared = [
+        replace(item.metadata["variable"], name=item.name, kind=hints[item.name])
+        for item in fields(component)
+        if "variable" in item.metadata
+    ]
+    for item in fields(component):
+        if "part" in item.metadata:
+            declared += _parameters_of(item.name, hints[item.name], *item.metadata["part"])
+    order = [Causality.INPUT, Causality.OUTPUT, Causality.PARAMETER]
+    declared.sort(key=lambda variable: (variable.added, order.index(variable.causality), variable.name == "status"))
+    return {variable.name: variable for variable in declared}
+
+
+def _parameters_of(
+    part: str, component: type[Component], hide: tuple[str, ...], starts: Mapping[str, Value]
+) -> list[Variable]:
+    return [
+        replace(
+            variable,
+            name=f"{part}.{name}",
+            start=starts.get(name, variable.start),
+            below=variable.below and f"{part}.{variable.below}",
+            up_to=variable.up_to and f"{part}.{variable.up_to}",
+            only_if=variable.only_if and (f"{part}.{variable.only_if[0]}", variable.only_if[1]),
+        )
+        for name, variable in variables(component).items()
+        if variable.causality is Causality.PARAMETER and name not in hide
+    ]
+
+
+def summary(component: type[Component]) -> list[str]:
+    """The paragraphs of a component's docstring."""
+    return [" ".join(paragraph.split()) for paragraph in cleandoc(component.__doc__ or "").split("\n\n")]
+
+
+def conflicts(component: type[Component], values: Mapping[str, Value], si: bool = False) -> Iterator[str]:
+    """Messages for the parameters that break a limit set by another parameter."""
+    declared = variables(component)
+    for name, variable in declared.items():
+        other = variable.below or variable.up_to
+        if not other:
+            continue
+        value, limit = values.get(name, variable.start), values.get(other, declared[other].start)
+        if value > limit or (variable.below and value == limit):
+            yield (
+                f"{name} = {variable.show(value, si)}: must be {'below' if variable.below else 'at most'} "
+                f"{other} = {variable.show(limit, si)}"
+            )

@@ -1,0 +1,57 @@
+"""The variables that every component with fluid running through it shares."""
+
+from dataclasses import dataclass
+
+from ..physics.fluids import WATER, Fluid, Medium, medium
+from .declaration import Component, celsius, input_, output, parameter
+
+T_LOWEST = celsius(-100.0)  # low enough for any weather, and high enough to catch degC given as K
+T_HIGHEST = celsius(800.0)
+T_ROOM = celsius(20.0)
+NO_FLOW = 1e-15  # kg/s: anything less is treated as none
+
+
+def irradiance(description: str) -> float:
+    """Declare an input of sunlight. A pyranometer reads below zero at night, so it has a margin."""
+    return input_(0.0, "W/m2", description, 0.0, 2000.0, margin=50.0)
+
+
+def loop_flow(description: str) -> float:
+    """Declare an input of a loop's mass flow. With the pump off, a meter or a solver may show a little reverse flow."""
+    return input_(0.0, "kg/s", description, 0.0, 1e5, margin=1e-3)
+
+
+def tap_flow(description: str) -> float:
+    """Declare an input of drawn water. Its margin is narrow, since a household's mean draw is only 0.002 kg/s."""
+    return input_(0.0, "kg/s", description, 0.0, 1e5, margin=1e-4)
+
+
+@dataclass
+class Port(Component):
+    """A component with an inlet and an outlet."""
+
+    I_T: float = irradiance("Irradiance on the plane")
+    T_a: float = input_(T_ROOM, "K", "Temperature of the air", T_LOWEST, celsius(100.0))
+    m_dot: float = loop_flow("Mass flow at the inlet, for the whole component")
+    T_in: float = input_(T_ROOM, "K", "Inlet temperature", T_LOWEST, T_HIGHEST)
+
+    T_out: float = output("K", "Temperature of the mean outlet enthalpy over the step")
+    Q_u: float = output("W", "Mean heat gained by the fluid")
+    m_dot_out: float = output("kg/s", "Mass flow at the outlet: pass it on with T_out")
+
+    fluid: Fluid = parameter(Fluid.WATER, "", "Fluid that enters at T_in")
+    glycol_fraction: float = parameter(0.4, "", "Mass fraction of glycol in a glycol mixture", 0.0, 0.6)
+    c_p: float = parameter(4180.0, "J/(kg.K)", "Specific heat of the fluid `constant`", 100.0, 20000.0)
+    density: float = parameter(1000.0, "kg/m3", "Density of the fluid `constant`", 0.1, 20000.0)
+    pressure: float = parameter(3e5, "Pa", "Absolute pressure, which sets the boiling point", 1e4, 2e7)
+
+    loop: Medium = WATER
+
+    def initialize(self) -> None:
+        self.loop = self.medium_of(self.fluid)
+
+    def medium_of(self, fluid: Fluid) -> Medium:
+        return medium(fluid, self.glycol_fraction, self.pressure, self.c_p, self.density)
+
+    def inflow(self) -> float:
+        return self.m_dot if self.m_dot > NO_FLOW else 0.0

@@ -1,0 +1,1 @@
+"""Pipes, valves, exchangers and loads."""

@@ -1,0 +1,1 @@
+"""Heat transfer, optics and fluids, as pure functions."""

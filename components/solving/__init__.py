@@ -1,0 +1,1 @@
+"""Numerical helpers, and the solver of a plant's loops."""

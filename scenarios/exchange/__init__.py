@@ -1,0 +1,1 @@
+"""Exchange with other tools: foreign FMUs and SSP packages."""

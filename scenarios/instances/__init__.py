@@ -1,0 +1,1 @@
+"""One running FMU, of each version and kind of FMI."""

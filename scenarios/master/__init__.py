@@ -1,0 +1,1 @@
+"""The master, which steps a plant's FMUs through the weather."""

@@ -1,0 +1,186 @@
+"""The components of a scenario."""
+
+from dataclasses import dataclass, field
+from math import degrees, inf
+from typing import Any
+
+from ...components import COMPONENTS
+from ...components.declaring.declaration import Component, Mount, conflicts, variables
+from ...components.declaring.variable import Causality, Variable
+from ...fmu_src.errors import InputError, suggest
+from ...fmu_src.fields import assign
+from ...fmu_src.user_files import load_components
+from ..exchange.foreign import FmuFile, read_fmu
+from ..exchange.foreign_variables import refusal
+from .presets import preset_values
+from .sections import Section, match_name
+from .settings import PerArea, checked, quantity, scalable_value_of, value_of
+
+ORIENTATION = {Mount.NONE: [], Mount.FIXED: ["tilt", "azimuth"], Mount.TRACKING: ["axis_azimuth"]}
+AT_END = "at_end"  # the key that lists a Model Exchange FMU's outputs of which no mean is wanted
+MAX_SOLVER_STEP = "max_solver_step"  # the key that limits the steps of a Model Exchange FMU's solver
+SOLVER_STEP = quantity("s", 1e-3, 3600.0)
+USUAL_SOLVER_STEP = 60.0  # s: short enough to see a draw of hot water
+LEAST_DEFAULT_STEP = 10.0  # s: an FMU's suggestion shortens the default no further, since a year would take too long
+ANGLES = {
+    "tilt": quantity("rad", 0.0, 1.5707963267948966),
+    "azimuth": quantity("rad", 0.0, 6.283185307179586),
+    "axis_azimuth": quantity("rad", 0.0, 6.283185307179586),
+}
+
+
+@dataclass
+class Member:
+    """One named component, with its values in the units of its variables."""
+
+    section: Section
+    variables: dict[str, Variable]
+    component: type[Component] | None  # None for a foreign FMU
+    file: FmuFile | None = None
+    values: dict[str, Any] = field(default_factory=dict)
+    at_end: list[str] = field(default_factory=list)  # outputs of a Model Exchange FMU that are not means
+    max_solver_step: float = inf  # s, for a Model Exchange FMU
+
+    @property
+    def name(self) -> str:
+        return self.section.name
+
+    @property
+    def kind(self) -> str:
+        """Its class, or the file of a foreign FMU."""
+        return self.component.__name__ if self.component else self.file.path.name if self.file else ""
+
+    @property
+    def mount(self) -> Mount:
+        return self.component.mount if self.component else Mount.NONE
+
+    def value(self, name: str) -> Any:
+        return self.values.get(name, self.variables[name].start)
+
+    def of(self, causality: Causality) -> dict[str, Variable]:
+        return {name: variable for name, variable in self.variables.items() if variable.causality is causality}
+
+    def aperture(self) -> float:
+        if self.component is None:
+            return 0.0
+        instance = self.component()
+        for name in self.of(Causality.PARAMETER):
+            assign(instance, name, self.value(name))
+        return instance.aperture()
+
+    def volume(self) -> float:
+        """Of its tank, if it is or has one."""
+        return sum(self.value(name) for name in ("volume", "tank.volume") if self.component and name in self.variables)
+
+    def orientation(self) -> dict[str, float]:
+        """The arguments of its `Surface`, in degrees. A tilt that the model declares serves both."""
+        angles = orientation(self.section, [key for key in ORIENTATION[self.mount] if key not in self.variables])
+        for name in self.variables:
+            if (key := name.rpartition(".")[2]) in ORIENTATION[self.mount]:
+                angles[key] = degrees(self.value(name))
+        if self.mount is Mount.FIXED and "tilt" not in angles:
+            self.section.refuse("tilt", "missing; give the tilt in degrees from the horizontal")
+        return angles
+
+    def scale(self, area: float) -> None:
+        """Turn the values that were given per m2 of collector into numbers, and check the whole set."""
+        for name, value in self.values.items():
+            if isinstance(value, PerArea):
+                if area == 0.0:
+                    self.section.refuse(name, "given per m2, but no collector is connected; give the whole value")
+                self.values[name] = checked(self.section, name, self.variables[name], value.value * area)
+        if self.component:
+            for conflict in conflicts(self.component, {name: self.value(name) for name in self.variables}):
+                origin = next((s for key, s in self.section.overrides.items() if key in conflict), self.section.origin)
+                raise InputError(f"{origin}: {self.name}{'.' * bool(self.name)}{conflict}")
+
+
+def orientation(section: Section, keys: list[str]) -> dict[str, float]:
+    return {key: degrees(value_of(section, key, ANGLES[key])) for key in keys if key in section.values}
+
+
+def component_types(section: Section, key: str, text: str) -> list[type[Component]]:
+    """The classes that a name, `file.py` or `file.py:Class` stands for."""
+    file, colon, name = text.rpartition(":")
+    if not (colon and file.lower().endswith(".py")):
+        file, name = (text, "") if text.lower().endswith(".py") else ("", text)
+    known = {c.__name__: c for c in load_components(section.path(key, file))} if file else COMPONENTS
+    if not name:
+        return list(known.values())
+    return [known[match_name(name, known) or section.refuse(key, f"unknown component; {suggest(name, known)}")]]
+
+
+def read_member(section: Section) -> Member:
+    keys = [key for key in section.values if key.strip().lower() == "type"]
+    if not keys:
+        section.refuse("type", f"missing; give one of {', '.join(COMPONENTS)}, or the path of a .py or .fmu file")
+    key = keys[-1]
+    text = (section.get(key, str) or "").strip() or section.refuse(key, "must name a component")
+    if text.lower().endswith(".fmu"):
+        file = read_fmu(section.path(key, text))
+        member = Member(section, file.variables, file.component, file)
+        if not file.model_exchange:
+            return _co_simulated(member)
+        with_values(member, ["type", AT_END, MAX_SOLVER_STEP])
+        member.at_end, member.max_solver_step = _at_end(member), _max_solver_step(member, file)
+        return member
+    first, *others = component_types(section, key, text)
+    if others:
+        section.refuse(key, f'the file has several components; name one, as in "{text}:{first.__name__}"')
+    return _co_simulated(Member(section, variables(first), first))
+
+
+def _co_simulated(member: Member) -> Member:
+    for key in member.section.values:
+        if match_name(key, [AT_END, MAX_SOLVER_STEP]) and not match_name(key, member.variables):
+            problem = f"this is for Model Exchange only, and {member.kind} runs as co-simulation; remove it"
+            member.section.refuse(key, problem)
+    return with_values(member, ["type"])
+
+
+def _max_solver_step(member: Member, file: FmuFile) -> float:
+    """The solver cannot foresee what depends on the time alone. None of our own components does."""
+    if MAX_SOLVER_STEP in member.section.values and MAX_SOLVER_STEP not in member.variables:
+        return float(value_of(member.section, MAX_SOLVER_STEP, SOLVER_STEP))
+    if file.built_in:
+        return inf
+    suggested = file.suggested_step or 0.0
+    # A suggestion below 1 s is mostly a tool's default, such as OpenModelica's 0.002 s, and says nothing of the model.
+    return max(suggested, LEAST_DEFAULT_STEP) if 1.0 <= suggested < USUAL_SOLVER_STEP else USUAL_SOLVER_STEP
+
+
+def _at_end(member: Member) -> list[str]:
+    """`T_tank` is always one of them, as it is in our co-simulation FMUs."""
+    section, outputs = member.section, member.of(Causality.OUTPUT)
+    given = [] if AT_END in member.variables else section.values.get(AT_END, [])
+    names = [given] if isinstance(given, str) else given
+    if not isinstance(names, list) or not all(isinstance(name, str) for name in names):
+        section.refuse(AT_END, 'must be a list of outputs, such as ["T"]')
+    found = [match_name(n, outputs) or section.refuse(AT_END, f"no output {n}; {suggest(n, outputs)}") for n in names]
+    return [name for name in outputs if name in found or name == "T_tank"]
+
+
+def with_values(member: Member, other_keys: list[str]) -> Member:
+    """Fill in the preset's values and, over them, the section's."""
+    section = member.section
+    orienting = ORIENTATION[member.mount] if other_keys else []
+    tilted = any(name.endswith(".tilt") for name in member.variables)
+    section.keep_to(
+        dict.fromkeys(
+            [
+                *other_keys,
+                "preset",
+                *(k for k in orienting if not (tilted and k == "tilt")),
+                *member.variables,
+            ]
+        )
+    )
+    member.values = dict(preset_values(section, member.component))
+    for key in section.values:
+        if variable := member.variables.get(key):
+            if variable.causality is Causality.OUTPUT:
+                section.refuse(key, "this is an output; only parameters and inputs take values")
+            if reason := refusal(variable):
+                section.refuse(key, reason)
+            member.values[key] = scalable_value_of(section, key, variable)
+    return member

@@ -1,0 +1,141 @@
+"""A scenario file, read and checked."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ...components.declaring.declaration import Mount
+from ...fmu_src.errors import InputError, suggest
+from ..weather import Surface
+from . import weather_source
+from .members import Member, orientation, read_member
+from .profiles import Profile, read_profile
+from .sections import Locate, Section, match_name, parse_toml
+from .settings import bare_numbers, unused
+from .text_files import read_text
+from .wiring import Link, Pin, Wiring, own_surface
+
+FORMAT_VERSION = 1
+MAX_COMPONENTS = 200
+EXAMPLES = {path.stem: path for path in sorted((Path(__file__).parents[1] / "examples").glob("*.toml"))}
+TABLES = ("simulation", "weather", "connections")
+GROUPS = ("components", "profiles", "surfaces")
+
+
+@dataclass
+class Scenario:
+    path: Path
+    title: str
+    simulation: Section
+    weather: Section
+    members: dict[str, Member]
+    profiles: dict[str, Profile]
+    surfaces: dict[str, Surface]
+    links: dict[Pin, Link]
+    warnings: list[str]
+    text: str
+    overrides: dict[str, Any]
+
+
+def find_scenario(name: str | Path) -> Path:
+    """A file, or else a shipped example."""
+    path = Path(name)
+    if path.is_file():
+        return path
+    if example := match_name(str(name), EXAMPLES):
+        return EXAMPLES[example]
+    raise InputError(f"{name}: no such scenario file or example; {suggest(path.stem, EXAMPLES)}")
+
+
+def read_scenario(
+    name: str | Path, settings: Mapping[str, Any] | None = None, locate: Locate | None = None
+) -> Scenario:
+    """`settings` replace values of the file, by `NAME.KEY`. With `locate`, `name` is a path for it to find."""
+    path, locate = (Path(name), locate) if locate else (find_scenario(name), Path)
+    origin = str(path)
+    text = read_text(locate(path))
+    top = Section(origin, "", parse_toml(text, path), locate=locate)
+    top.check_version(FORMAT_VERSION)
+    top.keep_to(["version", "title", *TABLES, *GROUPS])
+    tables = {key: Section.of(origin, key, top.values.get(key, {}), locate) for key in TABLES}
+    groups = _groups(top)
+    named = tables | {name: section for group in groups.values() for name, section in group.items()}
+    for key, value in (settings or {}).items():
+        _override(named, key, value, f"{path.name}, as overridden")
+    tables["simulation"].keep_to(["step", "start", "days"])
+    tables["weather"].keep_to(weather_source.KEYS)
+
+    members = {name: read_member(section) for name, section in groups["components"].items()}
+    profiles = {name: read_profile(section) for name, section in groups["profiles"].items()}
+    surfaces = {name: _surface(section) for name, section in groups["surfaces"].items()}
+    warnings: list[str] = []
+    links = Wiring(tables["connections"], members, profiles, list(surfaces), warnings).links()
+    for name, member in members.items():
+        member.scale(member.aperture() or sum(members[other].aperture() for other in _plant(name, links, members)))
+        warnings += unused(member.section, member.variables, member.values)
+        warnings += bare_numbers(member.section, member.variables) if member.file else []
+        if member.mount is not Mount.NONE:
+            surfaces[own_surface(name)] = Surface(**{"tilt": None, **member.orientation()})  # type: ignore[arg-type]
+    title = top.get("title", str) or path.stem
+    return Scenario(
+        path,
+        title,
+        tables["simulation"],
+        tables["weather"],
+        members,
+        profiles,
+        surfaces,
+        links,
+        warnings,
+        text,
+        dict(settings or {}),
+    )
+
+
+def _groups(top: Section) -> dict[str, dict[str, Section]]:
+    groups: dict[str, dict[str, Section]] = {group: {} for group in GROUPS}
+    taken = {*TABLES, *GROUPS}
+    for group in GROUPS:
+        for name, table in (top.get(group, dict) or {}).items():
+            if name.lower() in taken or not name.replace("-", "_").isidentifier():
+                top.refuse(f"{group}.{name}", "choose a name that is not in use, of letters, digits, _ and -")
+            taken.add(name.lower())
+            groups[group][name] = Section.of(top.origin, name, table, top.locate)
+    if not 1 <= len(groups["components"]) <= MAX_COMPONENTS:
+        top.refuse("[components.NAME]", f"a scenario needs from 1 to {MAX_COMPONENTS} of these tables")
+    return groups
+
+
+def _override(named: dict[str, Section], key: str, value: Any, source: str) -> None:
+    first, _, rest = key.strip().partition(".")
+    if first.lower() in GROUPS:
+        first, _, rest = rest.partition(".")
+    name = match_name(first, named)
+    if name is None:
+        # `tank.volume` may mean the part of that name in the only component that has one.
+        holders = [s for s in named.values() if any(known.startswith(f"{first}.") for known in s.values)]
+        holders = [section for section in holders if section.name not in TABLES]
+        if len(holders) != 1:
+            raise InputError(f"{source}: {key}: the scenario has no {first}; {suggest(first, named)}")
+        name, rest = holders[0].name, key.strip()
+    if not rest:
+        raise InputError(f"{source}: {key}: write NAME.PARAMETER, such as tank.volume")
+    named[name].override(rest, value, source)
+
+
+def _surface(section: Section) -> Surface:
+    keys = ["tilt", "azimuth", "axis_azimuth"]
+    section.keep_to(keys)
+    if ("axis_azimuth" in section.values) == ("tilt" in section.values):
+        section.refuse("tilt", "give either `tilt` for a fixed surface, or `axis_azimuth` for a tracking one")
+    return Surface(**{"tilt": None, **orientation(section, keys)})  # type: ignore[arg-type]
+
+
+def _plant(name: str, links: Mapping[Pin, Link], members: Mapping[str, Member]) -> list[str]:
+    """The components that are connected to this one, however indirectly."""
+    pairs = [{target.owner, link.source.owner} for target, link in links.items() if link.source.owner in members]
+    plant = {name}
+    while joined := [pair for pair in pairs if pair & plant and pair - plant]:
+        plant.update(*joined)
+    return [member for member in members if member in plant]

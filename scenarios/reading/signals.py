@@ -1,0 +1,102 @@
+"""The inputs that are known before a run: weather, sunlight on surfaces, and profiles."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ...fmu_src.errors import InputError
+from ..weather import Surface, Weather, irradiance, mains_temperature
+from .clock import Clock, make_clock, resample
+from .scenario import Scenario
+from .units import Conversion
+from .weather_source import load_weather, sky
+from .wiring import Pin, no_incidence
+
+MEMO = 16  # series that are kept
+
+
+@dataclass
+class Signals:
+    weather: Weather
+    clock: Clock
+    series: dict[Pin, np.ndarray]  # for each input that follows the clock, its value in every step
+    warnings: list[str]
+
+
+def prepare_signals(scenario: Scenario, memo: dict[Any, Any] | None = None) -> Signals:
+    """A study gives the same `memo` for each case, so that what the cases share is worked out once."""
+    weather = load_weather(scenario.weather)
+    warnings: list[str] = []
+    clock = make_clock(scenario.simulation, weather, warnings)
+    for name, member in scenario.members.items():
+        if member.file and member.file.fixed_step not in (None, clock.step):
+            fixed = f"{member.file.fixed_step:g}"
+            warnings.append(f"{name} declares a fixed step of {fixed} s; if it fails, set simulation.step = {fixed}")
+    albedo, sky_model = sky(scenario.weather)
+    known = {} if memo is None else memo
+
+    def once(function: Callable[..., Any], *arguments: Any) -> Any:
+        if (key := (function, *arguments)) not in known:
+            if len(known) >= MEMO:
+                known.clear()
+            known[key] = function(*arguments)
+        return known[key]
+
+    def source(pin: Pin) -> np.ndarray | None:
+        if pin.owner == "profiles":
+            return scenario.profiles[pin.variable].on(clock)
+        if pin.owner == "weather":
+            return once(_weather_on_clock, weather, clock, pin.variable)
+        return once(_sun_on_clock, weather, clock, scenario.surfaces[pin.owner], albedo, sky_model).get(pin.variable)
+
+    series = {}
+    for target, link in scenario.links.items():
+        if link.source.owner in scenario.members:
+            continue
+        values = source(link.source)
+        if values is not None:
+            series[target] = values if link.convert == Conversion() else link.convert(values)
+            _check_limits(scenario, target, series[target], clock)
+        elif not link.automatic:
+            raise InputError(
+                f"{scenario.path}: {target} = {link.source}: this weather does not give it; use other weather"
+            )
+        elif target.variable == "theta":
+            warnings.append(no_incidence(target.owner) + "; the weather gives no site or no beam")
+    return Signals(weather, clock, series, warnings)
+
+
+def _weather_on_clock(weather: Weather, clock: Clock, name: str) -> np.ndarray | None:
+    if name != "T_mains" and name not in weather.table:
+        return None
+    rows = mains_temperature(weather) if name == "T_mains" else weather.table[name].to_numpy()
+    return resample(rows, weather.interval, clock.offset, clock)
+
+
+def _sun_on_clock(
+    weather: Weather, clock: Clock, surface: Surface, albedo: float, sky_model: str
+) -> dict[str, np.ndarray]:
+    """Over a step that spans several rows, an angle is weighted by the beam that arrives under it."""
+    rows = irradiance(weather, surface, albedo, sky_model)
+    on_clock = partial(resample, interval=weather.interval, offset=clock.offset, clock=clock)
+    steps = {name: on_clock(values) for name, values in rows.items()}
+    if weather.interval % clock.step or clock.offset % clock.step:
+        beam = np.maximum(rows["I_T"] - rows.get("I_d", 0.0) - rows.get("I_g", 0.0), 0.0)
+        mean_beam = on_clock(beam)
+        for name in {"theta", "theta_row"} & set(rows):
+            np.divide(on_clock(beam * rows[name]), mean_beam, out=steps[name], where=mean_beam > 1e-3)
+            steps[name] = np.clip(steps[name], rows[name].min(), rows[name].max())
+    return steps
+
+
+def _check_limits(scenario: Scenario, target: Pin, values: np.ndarray, clock: Clock) -> None:
+    variable = scenario.members[target.owner].variables[target.variable]
+    bad = np.flatnonzero(~((values >= variable.low) & (values <= variable.high) & np.isfinite(values)))
+    if bad.size:
+        raise InputError(
+            f"{scenario.path}: {target} = {variable.show(values[bad[0]])} at {clock.times()[bad[0]]:%Y-%m-%d %H:%M}, "
+            f"from {scenario.links[target].source}: must be {variable.limits()}"
+        )
