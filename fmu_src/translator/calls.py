@@ -7,11 +7,11 @@ import re
 from collections.abc import Callable
 from functools import reduce
 from types import FunctionType
-from typing import Any
+from typing import Any, NamedTuple
 
-from . import expressions
-from .scope import NOT_GLOBAL, Scope
+from .scope import Scope
 from .types import BOOL, FLOAT, INT, Array, Binding, Code, Function, Record, Type, declare
+from .values import converted, literal, widest
 
 _ONE_FLOAT = "sqrt exp expm1 log log1p log2 log10 sin cos tan asin acos atan sinh cosh tanh erf erfc radians degrees"
 # The C function, its number of arguments and its result.
@@ -30,35 +30,37 @@ LIBRARY: dict[Any, tuple[str, int, Type]] = {
 }
 
 
-def call(node: ast.Call, scope: Scope) -> Code:
-    target = scope.lookup(node.func)
-    if target is NOT_GLOBAL:
-        return _method_call(node, scope)
-    if isinstance(target, FunctionType):
-        return _invoke(node, scope.program.function(target, None, None, node, scope), target, [], scope)
-    if isinstance(target, type) and hasattr(target, "_fields"):
-        record = scope.program.record(target)
-        values = _arguments(node, target, record.members, [], scope)
-        return Code(f"({record.c}){{{', '.join(values)}}}", record, Binding.UNARY)
+class Arguments(NamedTuple):
+    positional: list[Code]
+    keywords: dict[str, Code]
+
+
+Translate = Callable[[], Arguments]  # called last, so that a call that cannot translate is refused before its arguments
+
+
+def function(node: ast.Call, target: FunctionType, scope: Scope, given: Translate) -> Code:
+    return _invoke(node, scope.program.function(target, None, None, node, scope), target, [], given(), scope)
+
+
+def named_tuple(node: ast.Call, target: type, scope: Scope, given: Translate) -> Code:
+    record = scope.program.record(target)
+    values = _arguments(node, target, record.members, [], given(), scope)
+    return Code(f"({record.c}){{{', '.join(values)}}}", record, Binding.UNARY)
+
+
+def check_built_in(node: ast.Call, target: Any, scope: Scope) -> None:
     if isinstance(target, type) and hasattr(target, "__dataclass_fields__"):
         scope.refuse(node, f"a new {target.__name__} would be an allocation", "make it a field, or a NamedTuple")
-    return _built_in(node, target, scope)
-
-
-def _built_in(node: ast.Call, target: Any, scope: Scope) -> Code:
     name = ast.unparse(node.func)
     if not callable(target) or (target not in LIBRARY and target not in (len, bool, float, abs, min, max)):
         scope.refuse(node, f"{name}() does not translate", "write it out as an annotated function")
     count = 2 if target in (min, max) else LIBRARY[target][1] if target in LIBRARY else 1
     if node.keywords or len(node.args) < count or (len(node.args) > count and target not in (min, max)):
         scope.refuse(node, f"this form of {name}() does not translate", f"give it {count} plain argument(s)")
-    if target is bool:
-        return expressions.condition(node.args[0], scope)
-    if target is len:
-        return _length(node.args[0], scope)
 
-    arguments = [expressions.numeric(argument, scope) for argument in node.args]
-    type_ = expressions.widest(*arguments)
+
+def built_in(target: Any, arguments: list[Code]) -> Code:
+    type_ = widest(*arguments)
     texts = [argument.text for argument in arguments]
     if target is float:
         return Code(f"(double){arguments[0].within(Binding.UNARY)}", FLOAT, Binding.UNARY)
@@ -75,22 +77,11 @@ def _built_in(node: ast.Call, target: Any, scope: Scope) -> Code:
     return Code(f"{helper}({', '.join(texts)})", result)
 
 
-def _length(node: ast.expr, scope: Scope) -> Code:
-    array = expressions.operand(node, scope)
+def length(node: ast.expr, array: Code, scope: Scope) -> Code:
     if not isinstance(array.type, Array):
         scope.refuse(node, f"a {array.type.name} has no length", "use len() on a list or a constant tuple")
     text = array.within(Binding.ATOM)
     return Code(f"(int64_t)(sizeof {text} / sizeof {text}[0])", INT, Binding.UNARY, constant=array.type.length)
-
-
-def _method_call(node: ast.Call, scope: Scope) -> Code:
-    match node.func:
-        case ast.Attribute(value=ast.Call(func=ast.Name(id="super"), args=[]), attr=name) if scope.owner:
-            receiver = expressions.expression(ast.Name(scope.function.__code__.co_varnames[0]), scope)
-            return method(node, receiver, name, scope, after=scope.owner)
-        case ast.Attribute(value=value, attr=name):
-            return method(node, expressions.operand(value, scope), name, scope)
-    scope.refuse(node, "a function is not a value here", "call it by its name")
 
 
 def find_method(record: Record, name: str, after: type | None = None) -> tuple[Any, type | None]:
@@ -103,18 +94,22 @@ def find_method(record: Record, name: str, after: type | None = None) -> tuple[A
     return None, None
 
 
-def method(node: ast.expr, receiver: Code, name: str, scope: Scope, after: type | None = None) -> Code:
+def method(
+    node: ast.expr, receiver: Code, name: str, scope: Scope, given: Translate, after: type | None = None
+) -> Code:
     if not isinstance(receiver.type, Record):
         scope.refuse(node, f"a {receiver.type.name}'s methods do not translate", "use indexing and a `for` loop")
     target, owner = find_method(receiver.type, name, after)
     if not isinstance(target, FunctionType):
         scope.refuse(node, f"{receiver.type.name} has no plain method {name}", "define it with `def` and `self`")
     function = scope.program.function(target, receiver.type, owner, node, scope)
-    return _invoke(node, function, target, [receiver], scope)
+    return _invoke(node, function, target, [receiver], given(), scope)
 
 
-def _invoke(node: ast.expr, function: Function, target: FunctionType, first: list[Code], scope: Scope) -> Code:
-    arguments = _arguments(node, target, function.parameters, first, scope)
+def _invoke(
+    node: ast.expr, function: Function, target: FunctionType, first: list[Code], given: Arguments, scope: Scope
+) -> Code:
+    arguments = _arguments(node, target, function.parameters, first, given, scope)
     if function.borrows:
         has_address = re.fullmatch(r"(\(\*\w+\)|\w+)(\.\w+|->\w+|\[\w+\])*", arguments[0])
         arguments[0] = f"&{arguments[0]}" if has_address else f"({declare(first[0].type, '[1]')}){{{arguments[0]}}}"
@@ -123,24 +118,24 @@ def _invoke(node: ast.expr, function: Function, target: FunctionType, first: lis
 
 
 def _arguments(
-    node: ast.expr, target: Callable[..., Any], parameters: dict[str, Type], first: list[Code], scope: Scope
+    node: ast.expr,
+    target: Callable[..., Any],
+    parameters: dict[str, Type],
+    first: list[Code],
+    given: Arguments,
+    scope: Scope,
 ) -> list[str]:
     """The C arguments in order, with keywords placed and defaults filled in."""
-    positional, keywords = (node.args, node.keywords) if isinstance(node, ast.Call) else ([], [])
     try:
-        bound = inspect.signature(target).bind(
-            *first,
-            *(expressions.operand(value, scope) for value in positional),
-            **{keyword.arg or "**": expressions.operand(keyword.value, scope) for keyword in keywords},
-        )
+        bound = inspect.signature(target).bind(*first, *given.positional, **given.keywords)
     except TypeError as error:
         scope.refuse(node, f"{target.__name__}(): {error}", "match its definition")
     bound.apply_defaults()
     texts = []
     for name, value in bound.arguments.items():
         if isinstance(value, int | float):
-            value = expressions.literal(value)
+            value = literal(value)
         elif not isinstance(value, Code):
             scope.refuse(node, f"the default of {name} is not a number", "pass it explicitly")
-        texts.append(expressions.converted(node, value, parameters[name], name, scope))
+        texts.append(converted(node, value, parameters[name], name, scope))
     return texts

@@ -3,12 +3,14 @@
 import ast
 from enum import IntEnum
 from itertools import pairwise
+from types import FunctionType
 from typing import Any
 
 from . import calls
-from .c_text import identifier, number
+from .c_text import identifier
 from .scope import NOT_GLOBAL, Scope
-from .types import BOOL, FLOAT, INT, NUMBERS, Array, Binding, Code, Record, Type, by_pointer, fits
+from .types import BOOL, FLOAT, INT, Array, Binding, Code, Record, Type, by_pointer, fits
+from .values import converted, literal, number_only, widest
 
 COMPARISONS = {ast.Eq: "==", ast.NotEq: "!=", ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">="}
 PLAIN = {ast.Add: ("+", Binding.SUM), ast.Sub: ("-", Binding.SUM), ast.Mult: ("*", Binding.PRODUCT)}
@@ -56,7 +58,7 @@ def expression(node: ast.expr, scope: Scope) -> Code:
         case ast.IfExp():
             return _choice(node, scope)
         case ast.Call():
-            return calls.call(node, scope)
+            return _call(node, scope)
     what, remedy = REMEDIES.get(type(node), (f"`{ast.unparse(node)}`", "use arithmetic, fields and calls"))
     scope.refuse(node, f"{what} does not translate", remedy)
 
@@ -70,43 +72,43 @@ def operand(node: ast.expr, scope: Scope) -> Code:
 
 
 def numeric(node: ast.expr, scope: Scope) -> Code:
-    return _number_only(node, operand(node, scope), scope)
-
-
-def _number_only(node: ast.expr, code: Code, scope: Scope) -> Code:
-    if code.type not in NUMBERS:
-        scope.refuse(node, f"`{ast.unparse(node)}` is a {code.type.name}", "a number is needed here")
-    return code
+    return number_only(node, operand(node, scope), scope)
 
 
 def condition(node: ast.expr, scope: Scope) -> Code:
     """An expression for its truth."""
     if isinstance(node, ast.BoolOp):
         return _logic(node, scope, for_truth=True)
-    code = _number_only(node, expression(node, scope), scope)
+    code = number_only(node, expression(node, scope), scope)
     if code.type == BOOL:
         return code
     return Code(f"{code.within(Binding.SUM)} != 0", BOOL, Binding.COMPARISON, code.mutates)
 
 
-def converted(node: ast.AST, code: Code, place: Type, what: str, scope: Scope) -> str:
-    """The text of `code` as a value for `what`, which is of the type `place`."""
-    if not fits(code.type, place):
-        remedy = (
-            "make it a float from the start (0.0, not 0), or use int()" if code.type == FLOAT else "keep to one type"
-        )
-        scope.refuse(node, f"{what} is of type {place.name}, and cannot take a {code.type.name}", remedy)
-    return code.text
+def _call(node: ast.Call, scope: Scope) -> Code:
+    def arguments() -> calls.Arguments:
+        positional = [operand(value, scope) for value in node.args]
+        return calls.Arguments(positional, {item.arg or "**": operand(item.value, scope) for item in node.keywords})
 
-
-def literal(value: float) -> Code:
-    type_ = BOOL if isinstance(value, bool) else INT if isinstance(value, int) else FLOAT
-    text = number(value)
-    return Code(text, type_, Binding.UNARY if text.startswith("-") else Binding.ATOM, constant=value)
-
-
-def widest(*codes: Code) -> Type:
-    return FLOAT if any(code.type == FLOAT for code in codes) else INT
+    target = scope.lookup(node.func)
+    if target is NOT_GLOBAL:
+        match node.func:
+            case ast.Attribute(value=ast.Call(func=ast.Name(id="super"), args=[]), attr=name) if scope.owner:
+                receiver = expression(ast.Name(scope.function.__code__.co_varnames[0]), scope)
+                return calls.method(node, receiver, name, scope, arguments, after=scope.owner)
+            case ast.Attribute(value=value, attr=name):
+                return calls.method(node, operand(value, scope), name, scope, arguments)
+        scope.refuse(node, "a function is not a value here", "call it by its name")
+    if isinstance(target, FunctionType):
+        return calls.function(node, target, scope, arguments)
+    if isinstance(target, type) and hasattr(target, "_fields"):
+        return calls.named_tuple(node, target, scope, arguments)
+    calls.check_built_in(node, target, scope)
+    if target is bool:
+        return condition(node.args[0], scope)
+    if target is len:
+        return calls.length(node, operand(node.args[0], scope), scope)
+    return calls.built_in(target, [numeric(value, scope) for value in node.args])
 
 
 def _global(node: ast.expr, value: Any, scope: Scope) -> Code:
@@ -141,7 +143,7 @@ def _attribute(node: ast.Attribute, scope: Scope) -> Code:
         return member(parent, node.attr)
     value = getattr(parent.type.cls, node.attr, NOT_GLOBAL)
     if isinstance(value, property):
-        return calls.method(node, parent, node.attr, scope)
+        return calls.method(node, parent, node.attr, scope, lambda: calls.Arguments([], {}))
     if value is NOT_GLOBAL:
         scope.refuse(node, f"{parent.type.name} has no field {node.attr}", "declare it in the class")
     return _global(ast.copy_location(ast.Name(f"{parent.type.name}.{node.attr}"), node), value, scope)

@@ -11,7 +11,6 @@ from typing import Any, get_args, get_origin, get_type_hints
 from ..fields import is_record, members
 from .c_text import comment, identifier, indent, number
 from .calls import find_method
-from .expressions import literal
 from .scope import ANNOTATE, Scope
 from .source import SubsetError, place_of, syntax_tree
 from .statements import Body
@@ -30,6 +29,7 @@ from .types import (
     declare,
     fits,
 )
+from .values import literal
 
 
 class Program:

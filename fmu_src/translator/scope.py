@@ -4,21 +4,32 @@ import ast
 import builtins
 from dataclasses import dataclass, field
 from types import FunctionType, ModuleType
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import Any, NoReturn, Protocol
 
 from .source import SubsetError
-from .types import Record, Type
-
-if TYPE_CHECKING:
-    from .program import Program
+from .types import Code, Function, Record, Type
 
 NOT_GLOBAL = object()
 ANNOTATE = "use float, int, bool, an IntEnum, a NamedTuple or a dataclass, and keep lists in fields"
 
 
+class Definitions(Protocol):
+    """What a function asks of the whole program, which translates each thing when it is first wanted."""
+
+    def annotated(self, hint: Any) -> Type | None: ...
+
+    def record(self, cls: type) -> Record: ...
+
+    def constant(self, name: str, value: Any) -> Code | None: ...
+
+    def function(
+        self, target: FunctionType, receiver: Record | None, owner: type | None, call: ast.AST, caller: "Scope"
+    ) -> Function: ...
+
+
 @dataclass
 class Scope:
-    program: "Program"
+    program: Definitions
     function: FunctionType
     receiver: Record | None  # the concrete class of `self`, in a method
     owner: type | None  # the class whose body holds the method

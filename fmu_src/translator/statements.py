@@ -7,18 +7,16 @@ from .c_text import identifier, indent
 from .expressions import (
     binary,
     condition,
-    converted,
     expression,
     item,
-    literal,
     member,
     numeric,
     operand,
     subscript,
-    widest,
 )
 from .scope import Scope
 from .types import INT, NONE, Array, Binding, Code, Record, Type, by_pointer, declare
+from .values import converted, literal, widest
 
 SET_STATUS = "test for the case, and call self.report() with a Status"
 REMEDIES: dict[type[ast.AST], tuple[str, str]] = {
