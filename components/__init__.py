@@ -6,9 +6,10 @@ from .collectors.trough import Control, TroughReceiver
 from .controls.controller import DifferentialController
 from .declaring.declaration import Component, Mount, array, celsius, input_, output, parameter, part, scratch
 from .declaring.dynamics import indicator, state, states
+from .declaring.passage import Filling, Passage, Role
 from .declaring.port import Port
 from .declaring.status import Status
-from .declaring.variable import Tally
+from .declaring.variable import Meaning, Tally
 from .hydraulics.pipe import Pipe
 from .physics.annulus import Annulus
 from .physics.exchanger import Exchanger
@@ -44,15 +45,19 @@ __all__ = [
     "Coupling",
     "DifferentialController",
     "Exchanger",
+    "Filling",
     "FlatPlateCollector",
     "Fluid",
+    "Meaning",
     "MixedTank",
     "Modifier",
     "Mount",
+    "Passage",
     "Pipe",
     "Port",
     "RatedCollector",
     "Rating",
+    "Role",
     "Sky",
     "SolarWaterHeater",
     "Status",

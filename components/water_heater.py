@@ -8,9 +8,10 @@ from .collectors.flow_path import MAX_CELLS
 from .collectors.rated import RatedCollector
 from .controls.controller import DifferentialController
 from .declaring.declaration import Component, Mount, array, celsius, input_, output, parameter, part, scratch
+from .declaring.passage import DRAW, TAP, Filling, Passage
 from .declaring.port import T_HIGHEST, T_LOWEST, T_ROOM, irradiance, tap_flow
 from .declaring.status import Status
-from .declaring.variable import Tally
+from .declaring.variable import Meaning, Tally
 from .hydraulics.pipe import MAX_NODES, Pipe
 from .physics.exchanger import Exchanger
 from .physics.fluids import Fluid
@@ -49,12 +50,14 @@ class SolarWaterHeater(Component):
     T_backup: float = input_(celsius(60.0), "K", "Where a heater in the tank switches off", T_LOWEST, T_HIGHEST)
 
     T_out: float = output("K", "Temperature at the tap; with no draw, what the tank would give")
-    T_tank: float = output("K", "Temperature of the store at the end of the step")
-    T_sensor: float = output("K", "Mean temperature at the collector's outlet end")
+    T_tank: float = output("K", "Temperature of the store at the end of the step", meaning=Meaning.STORE_TEMPERATURE)
+    T_sensor: float = output(
+        "K", "Mean temperature at the collector's outlet end", meaning=Meaning.COLLECTOR_TEMPERATURE
+    )
     Q_u: float = output("W", "Solar heat given to the store", tally=Tally.SOLAR)
     Q_aux: float = output("W", "Back-up heat", tally=Tally.AUXILIARY)
     P_pump: float = output("W", "Mean electric power of the pump", tally=Tally.PUMP)
-    run_share: float = output("", "Share of the step that the pump runs")
+    run_share: float = output("", "Share of the step that the pump runs", meaning=Meaning.RUN_SHARE)
     Q_collected: float = output("W", "Heat gained in the collector", tally=Tally.COLLECTED)
     Q_demand: float = output("W", "Heat wanted at the tap", tally=Tally.LOAD)
     Q_delivered: float = output("W", "Heat that the tap received", tally=Tally.DELIVERED)
@@ -91,6 +94,11 @@ class SolarWaterHeater(Component):
 
     def aperture(self) -> float:
         return self.collector.aperture()
+
+    def passages(self) -> dict[str, Passage]:
+        loop = Filling(*(f"collector.{name}" for name in Filling()))
+        content = loop if self.tank.exchanger == Exchanger.DIRECT else loop._replace(fluid="tank.store_fluid")
+        return {TAP: DRAW._replace(outlet="T_out", filling=content)}
 
     def initialize(self) -> None:
         fluid = self.collector.fluid

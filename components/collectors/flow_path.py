@@ -7,7 +7,7 @@ from ..declaring.declaration import array, input_, output, parameter, scratch
 from ..declaring.dynamics import Dependencies, states
 from ..declaring.port import T_HIGHEST, T_LOWEST, T_ROOM, Port
 from ..declaring.status import Status
-from ..declaring.variable import Tally
+from ..declaring.variable import Meaning, Tally
 from ..physics.cell import Cell, Line, solve_cell
 from ..solving.numerics import aitken, clamp
 
@@ -40,8 +40,12 @@ class FlowPath(Port):
     )
 
     Q_u: float = output("W", "Mean heat gained by the fluid", tally=Tally.COLLECTED)
-    T_sensor: float = output("K", "Mean temperature at the outlet end; with no flow it shows stagnation")
-    Q_absorbed: float = output("W", "Sunlight taken up by the absorber")
+    T_sensor: float = output(
+        "K",
+        "Mean temperature at the outlet end; with no flow it shows stagnation",
+        meaning=Meaning.COLLECTOR_TEMPERATURE,
+    )
+    Q_absorbed: float = output("W", "Sunlight taken up by the absorber", meaning=Meaning.ABSORBED)
     Q_loss: float = output("W", "Heat lost by the absorber")
     Q_stored: float = output("W", "Heat that went into the collector's own mass")
     eta: float = output("", "Q_u over I_T times the area; 0 below 1 W/m2")

@@ -8,6 +8,7 @@ from ..declaring.declaration import Mount, output, parameter
 from ..declaring.dynamics import Dependencies, along_the_flow
 from ..declaring.port import irradiance
 from ..declaring.status import Status
+from ..declaring.variable import Meaning
 from ..physics.shading import sky_share, sunlit_share
 from .flow_path import FlowPath
 
@@ -46,11 +47,11 @@ class PanelArray(FlowPath):
     shaded: float = output("", "Share of the beam that other rows intercept")
 
     area: float = parameter(2.0, "m2", "Area of one panel", 0.01, 1e5)
-    series: int = parameter(1, "", "Panels in series", 1, 20)
-    parallel: int = parameter(1, "", "Strings of panels in parallel", 1, 100000)
+    series: int = parameter(1, "", "Panels in series", 1, 20, meaning=Meaning.COUNT)
+    parallel: int = parameter(1, "", "Strings of panels in parallel", 1, 100000, meaning=Meaning.COUNT)
     tilt: float = parameter(radians(45.0), "rad", "Tilt from the horizontal", 0.0, pi / 2)
     length: float = parameter(2.0, "m", "Length of a panel up its slope", 0.1, 20.0)
-    rows: int = parameter(1, "", "Rows behind one another; 1 for no shading", 1, 10000)
+    rows: int = parameter(1, "", "Rows behind one another; 1 for no shading", 1, 10000, meaning=Meaning.COUNT)
     row_pitch: float = parameter(4.0, "m", "Distance from one row to the same point of the next", 0.1, 1000.0)
     nodes: int = parameter(5, "", "Nodes of thermal mass along one panel", 3, 10)
 

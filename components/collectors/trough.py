@@ -7,9 +7,10 @@ from typing import ClassVar
 
 from ..declaring.declaration import Mount, celsius, input_, output, parameter, scratch
 from ..declaring.dynamics import Dependencies, indicator
+from ..declaring.passage import MAIN, Passage
 from ..declaring.port import T_HIGHEST, T_LOWEST, irradiance
 from ..declaring.status import Status
-from ..declaring.variable import Tally
+from ..declaring.variable import Meaning, Tally
 from ..physics.annulus import Annulus
 from ..physics.fluids import Fluid
 from ..physics.shading import sunlit_share
@@ -63,7 +64,7 @@ class TroughReceiver(ReceiverTube):
     pressure: float = parameter(2e6, "Pa", "Absolute pressure, which sets the boiling point", 1e4, 2e7)
     length: float = parameter(50.0, "m", "Length of receiver in one loop", 0.1, 5000.0)
     width: float = parameter(5.0, "m", "Width of the aperture", 0.1, 12.0)
-    loops: int = parameter(1, "", "Loops in parallel", 1, 10000)
+    loops: int = parameter(1, "", "Loops in parallel", 1, 10000, meaning=Meaning.COUNT)
     segments: int = parameter(4, "", "Segments along a loop", 1, MAX_CELLS)
     reflectivity: float = parameter(0.93, "", "Of the mirrors as they are", 0.0, 1.0, up_to="clean_reflectivity")
     clean_reflectivity: float = parameter(0.935, "", "Of clean mirrors", 0.1, 1.0)
@@ -81,7 +82,7 @@ class TroughReceiver(ReceiverTube):
     assembly_length: float = parameter(
         50.0, "m", "Length of mirror between two gaps", 0.1, 5000.0, only_if=("end_loss", (True,))
     )
-    rows: int = parameter(1, "", "Rows beside one another; 1 for no shading", 1, 10000)
+    rows: int = parameter(1, "", "Rows beside one another; 1 for no shading", 1, 10000, meaning=Meaning.COUNT)
     row_pitch: float = parameter(15.0, "m", "Distance between the axes of two rows", 0.1, 1000.0)
     heat_capacity: float = parameter(
         0.0, "J/(m.K)", "Thermal mass per length, fluid included; 0 for a steady model", 0.0, 1e6
@@ -110,6 +111,9 @@ class TroughReceiver(ReceiverTube):
 
     def aperture(self) -> float:
         return self.loops * self.length * self.width
+
+    def passages(self) -> dict[str, Passage]:
+        return {MAIN: Passage(pressure_drop="dp", throttles=self.control == Control.SET_POINT)}
 
     def initialize(self) -> None:
         super().initialize()

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 from ..declaring.declaration import Component, celsius, input_, output, parameter, scratch
 from ..declaring.dynamics import Dependencies, indicator, state
+from ..declaring.passage import Role
 from ..declaring.port import NO_FLOW, T_HIGHEST, T_LOWEST, T_ROOM, loop_flow
-from ..declaring.variable import Tally
+from ..declaring.variable import Meaning, Tally
 from ..solving.numerics import clamp
 
 AT_LIMIT = 0.01  # K: a tank this close to its limit has reached it
@@ -27,22 +28,31 @@ class DifferentialController(Component):
 
     It gives the share of the step that the pump runs, and the mean flow. In weak sun that share is the one
     that holds dT_stop, as a cycling pump does, and near T_tank_max it is the one that reaches the limit.
+    A master that can roll back does better: it ends a part of the step at `switch_share`, at full flow.
 
     Wire m_dot_in to the collector's m_dot_out: it tells which flow the readings belong to. Without it this
     is a plain on/off thermostat, which has no consistent state in weak sun and needs short steps.
     """
 
-    T_sensor: float = input_(T_ROOM, "K", "The collector's T_sensor", T_LOWEST, 1e5)
-    T_tank: float = input_(T_ROOM, "K", "The tank's T_tank", T_LOWEST, T_HIGHEST)
-    m_dot_in: float = loop_flow("The collector's m_dot_out")
+    T_sensor: float = input_(T_ROOM, "K", "The collector's T_sensor", T_LOWEST, 1e5, required=True)
+    T_tank: float = input_(
+        T_ROOM, "K", "The tank's T_tank", T_LOWEST, T_HIGHEST, meaning=Meaning.STORE_TEMPERATURE, required=True
+    )
+    m_dot_in: float = loop_flow("The collector's m_dot_out", Meaning.FLOW_READING)
 
     m_dot: float = output("kg/s", "Mean flow over the step")
-    run_share: float = output("", "Share of the step that the pump runs")
+    run_share: float = output("", "Share of the step that the pump runs", meaning=Meaning.RUN_SHARE)
     P_pump: float = output("W", "Mean electric power of the pump", tally=Tally.PUMP)
     locked_out: bool = output("", "The tank's limit has stopped the pump, and it may not yet restart")
+    switch_share: float = output(
+        "",
+        "Share of the step after which the tank's limit stops the pump; 1 if it does not",
+        added=1,
+        meaning=Meaning.SWITCH_TIME,
+    )
 
     flow: float = parameter(0.1, "kg/s", "Flow while the pump runs", 1e-6, 1e5)
-    pump_power: float = parameter(45.0, "W", "Electric power while the pump runs", 0.0, 1e8)
+    pump_power: float = parameter(45.0, "W", "Electric power while the pump runs", 0.0, 1e8, meaning=Meaning.PUMP_POWER)
     dT_start: float = parameter(7.0, "K", "Difference that starts the pump", 0.1, 100.0, difference=True)
     dT_stop: float = parameter(2.0, "K", "Difference that stops it", 0.1, 100.0, difference=True, up_to="dT_start")
     T_tank_max: float = parameter(celsius(90.0), "K", "Tank temperature that stops it", T_LOWEST, T_HIGHEST)
@@ -60,6 +70,9 @@ class DifferentialController(Component):
     share_rate: float = scratch(0.0)
     due: float = indicator("Above 0 when the pump is due to start or stop, or the tank's limit to lock or release it")
 
+    def role(self) -> Role:
+        return Role.CONTROLLER
+
     def initialize(self) -> None:
         self.T_tank_before = self.T_tank
         self.locked_out = False
@@ -70,6 +83,7 @@ class DifferentialController(Component):
     def step(self, dt: float) -> None:
         self.run_share, self.locked_out = self.decide()
         self.drive()
+        self.switch_share = self.share_to_limit()
         self.unanswered = self.run_share > 0.0 and self.m_dot_in <= NO_FLOW
         self.T_tank_before = self.T_tank
 
@@ -86,6 +100,7 @@ class DifferentialController(Component):
         self.share_rate = (wanted - self.share) / RESPONSE if self.running else 0.0
         self.run_share = clamp(self.share, 0.0, 1.0) if self.running else 0.0
         self.drive()
+        self.switch_share = 1.0
         self.due = self.cooling() if self.locked_out else max(self.toggling(), self.filling(self.T_tank))
 
     def toggling(self) -> float:
@@ -103,7 +118,7 @@ class DifferentialController(Component):
             self.share = 1.0
 
     def narrow_dependencies(self, follows: Dependencies) -> None:
-        follows.update(m_dot={"share"}, run_share={"share"}, P_pump={"share"})
+        follows.update(m_dot={"share"}, run_share={"share"}, P_pump={"share"}, switch_share=set())
 
     def decide(self) -> Decision:
         if self.full(self.T_tank_before):
@@ -116,6 +131,14 @@ class DifferentialController(Component):
             return Decision(0.0, True)
         threshold = self.dT_stop if self.unanswered else self.dT_start
         return Decision(1.0 if difference > threshold and not self.full(self.T_tank) else 0.0, False)
+
+    def share_to_limit(self) -> float:
+        """The share of the step that brings the tank to the middle of the band in which it counts as full."""
+        if self.m_dot_in <= NO_FLOW or self.full(self.T_tank_before) or self.T_tank < self.T_tank_max:
+            return 1.0
+        if self.T_tank == self.T_tank_max:  # the tank's own limit holds it there, and hides when it arrived
+            return 0.5
+        return (self.T_tank_max - 0.5 * AT_LIMIT - self.T_tank_before) / (self.T_tank - self.T_tank_before)
 
     def full(self, T_tank: float) -> bool:
         return self.filling(T_tank) >= 0.0

@@ -10,8 +10,9 @@ from math import inf
 from typing import Any, ClassVar, TypeVar, cast, get_type_hints
 
 from .dynamics import Dependencies
+from .passage import Passage, Role
 from .status import Status
-from .variable import ZERO_CELSIUS, Causality, Tally, Value, Variable
+from .variable import ZERO_CELSIUS, Causality, Meaning, Tally, Value, Variable
 
 V = TypeVar("V", bound=Value)
 S = TypeVar("S")
@@ -41,10 +42,11 @@ def parameter(
     up_to: str = "",
     only_if: tuple[str, tuple[Value, ...]] | None = None,
     added: int = 0,
+    meaning: Meaning | None = None,
 ) -> V:
     """Declare a value that is fixed for a run. `Variable` explains the arguments."""
     variable = Variable(Causality.PARAMETER, start, unit, description, low, high, difference, below, up_to, only_if)
-    return _field(replace(variable, added=added), start)
+    return _field(replace(variable, added=added, meaning=meaning), start)
 
 
 def input_(
@@ -58,15 +60,26 @@ def input_(
     margin: float = 0.0,
     only_if: tuple[str, tuple[Value, ...]] | None = None,
     added: int = 0,
+    meaning: Meaning | None = None,
+    required: bool = False,
 ) -> V:
     """Declare a value that the host sets before each step, and that holds over the step."""
-    variable = Variable(Causality.INPUT, start, unit, description, low, high, difference)
-    return _field(replace(variable, margin=margin, only_if=only_if, added=added), start)
+    variable = Variable(Causality.INPUT, start, unit, description, low, high, difference, only_if=only_if)
+    return _field(replace(variable, margin=margin, added=added, meaning=meaning, required=required), start)
 
 
-def output(unit: str, description: str, *, difference: bool = False, tally: Tally | None = None, added: int = 0) -> Any:
+def output(
+    unit: str,
+    description: str,
+    *,
+    difference: bool = False,
+    tally: Tally | None = None,
+    added: int = 0,
+    meaning: Meaning | None = None,
+) -> Any:
     """Declare a value that `initialize` and `step` compute."""
-    return _field(Variable(Causality.OUTPUT, 0, unit, description, difference=difference, tally=tally, added=added), 0)
+    variable = Variable(Causality.OUTPUT, 0, unit, description, difference=difference, tally=tally)
+    return _field(replace(variable, added=added, meaning=meaning), 0)
 
 
 def array(length: int, start: V) -> list[V]:
@@ -139,6 +152,22 @@ class Component:
     def aperture(self) -> float:
         """The area in m2 that collects sunlight."""
         return 0.0
+
+    def passages(self) -> dict[str, Passage]:
+        """The ways that fluid takes through it, by name. They may follow its parameters. This runs outside the FMU."""
+        return {}
+
+    def role(self) -> Role:
+        """What it is in a plant. This runs outside the FMU."""
+        takes_solar_heat = any(variable.tally is Tally.SOLAR for variable in variables(type(self)).values())
+        return Role.STORE if takes_solar_heat else Role.PART
+
+    def idle(self) -> Iterator[tuple[str, str]]:
+        """The variables that its other values leave without effect, each with the condition under which it would act.
+
+        This runs outside the FMU, with NaN in each input that is connected. `only_if` covers the plain cases.
+        """
+        return iter(())
 
 
 def is_built_in(component: type) -> bool:

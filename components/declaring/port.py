@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 
 from ..physics.fluids import WATER, Fluid, Medium, medium
-from .declaration import Component, celsius, input_, output, parameter
+from .declaration import Component, celsius, input_, output, parameter, variables
+from .passage import DRAW, MAIN, TAP, Passage
+from .variable import Meaning
 
 T_LOWEST = celsius(-100.0)  # low enough for any weather, and high enough to catch degC given as K
 T_HIGHEST = celsius(800.0)
@@ -16,9 +18,9 @@ def irradiance(description: str) -> float:
     return input_(0.0, "W/m2", description, 0.0, 2000.0, margin=50.0)
 
 
-def loop_flow(description: str) -> float:
+def loop_flow(description: str, meaning: Meaning | None = None) -> float:
     """Declare an input of a loop's mass flow. With the pump off, a meter or a solver may show a little reverse flow."""
-    return input_(0.0, "kg/s", description, 0.0, 1e5, margin=1e-3)
+    return input_(0.0, "kg/s", description, 0.0, 1e5, margin=1e-3, meaning=meaning, required=True)
 
 
 def tap_flow(description: str) -> float:
@@ -49,6 +51,14 @@ class Port(Component):
 
     def initialize(self) -> None:
         self.loop = self.medium_of(self.fluid)
+
+    def passages(self) -> dict[str, Passage]:
+        """The main one, and a tap if it declares the variables of a draw as our tank does."""
+        declared = variables(type(self))
+        main = Passage(pressure_drop="dp" if "dp" in declared and declared["dp"].unit == "Pa" else "")
+        if not {DRAW.flow, DRAW.inlet, DRAW.outlet} <= set(declared):
+            return {MAIN: main}
+        return {MAIN: main, TAP: DRAW if DRAW.set_point in declared else DRAW._replace(set_point="")}
 
     def medium_of(self, fluid: Fluid) -> Medium:
         return medium(fluid, self.glycol_fraction, self.pressure, self.c_p, self.density)

@@ -34,6 +34,21 @@ class Tally(Enum):
     FREEZE_PROTECTION = "freeze_protection"
 
 
+class Meaning(Enum):
+    """What a variable is to a plant, so that nothing has to know it by its name."""
+
+    STORE_TEMPERATURE = "a store's temperature at the end of the step, or an input that wants that"
+    STORE_VOLUME = "the parameter that gives a store's volume"
+    COLLECTOR_TEMPERATURE = "the temperature at a collector's outlet end, which shows stagnation"
+    ABSORBED = "the sunlight that a collector's absorber takes up"
+    COUNT = "the number of equal units in a collector field"
+    RUN_SHARE = "the share of the step for which a pump runs"
+    FLOW_READING = "a controller's input that tells it which flow its readings belong to"
+    PUMP_POWER = "the parameter that gives a pump's electric power"
+    DRAIN_BACK = "the parameter that says that the fluid drains out at rest"
+    SWITCH_TIME = "the share of the step after which the component switches; the master ends a part of the step there"
+
+
 class Display(NamedTuple):
     """The unit that people read and type: display = factor * SI + offset."""
 
@@ -66,6 +81,8 @@ class Variable:
     kind: type = float  # float, int, bool or an IntEnum
     margin: float = 0.0  # how far outside its limits an input still counts as at the limit, with a warning
     added: int = 0  # which later release brought it; it is numbered last, so that released value references stay
+    meaning: Meaning | None = None
+    required: bool = False  # an input for which no start value can stand in, so a scenario must give it
 
     @property
     def display(self) -> Display:

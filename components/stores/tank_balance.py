@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 from ..declaring.declaration import celsius, input_, output, parameter, scratch
 from ..declaring.dynamics import Dependencies, indicator, state
+from ..declaring.passage import DRAW, MAIN, TAP, Filling, Passage
 from ..declaring.port import NO_FLOW, T_HIGHEST, T_LOWEST, T_ROOM, Port, irradiance, loop_flow, tap_flow
 from ..declaring.status import Status
-from ..declaring.variable import Tally
+from ..declaring.variable import Meaning, Tally
 from ..physics.exchanger import Exchanger, counterflow_effectiveness
 from ..physics.fluids import WATER, Fluid, Medium
 from ..solving.numerics import clamp
@@ -62,7 +63,7 @@ class TankBalance(Port):
     T_backup: float = input_(celsius(60.0), "K", "Where a heater in the tank switches off", T_LOWEST, T_HIGHEST)
 
     Q_u: float = output("W", "Mean heat given to the store by the solar loop", tally=Tally.SOLAR)
-    T_tank: float = output("K", "Temperature of the store at the end of the step")
+    T_tank: float = output("K", "Temperature of the store at the end of the step", meaning=Meaning.STORE_TEMPERATURE)
     T_delivered: float = output("K", "Temperature at the tap; with no draw, what the tank would give")
     Q_demand: float = output("W", "Heat wanted by the draw and the load", tally=Tally.LOAD)
     Q_delivered: float = output("W", "Heat that they received", tally=Tally.DELIVERED)
@@ -72,7 +73,7 @@ class TankBalance(Port):
     Q_dump: float = output("W", "Heat thrown away to hold T_max", tally=Tally.DUMPED)
     Q_stored: float = output("W", "Change of the store's enthalpy", tally=Tally.STORED)
 
-    volume: float = parameter(0.3, "m3", "Volume of the store", 0.001, 1e6)
+    volume: float = parameter(0.3, "m3", "Volume of the store", 0.001, 1e6, meaning=Meaning.STORE_VOLUME)
     UA: float = parameter(2.0, "W/K", "Loss coefficient of the shell", 0.0, 1e6)
     absorbing_area: float = parameter(0.0, "m2", "Sunlit area of the shell times its absorptance", 0.0, 1e5)
     T_start: float = parameter(T_ROOM, "K", "Initial temperature", T_LOWEST, T_HIGHEST, up_to="T_max")
@@ -154,6 +155,13 @@ class TankBalance(Port):
         self.damper.excess = 0.0
         self.damper.share = 1.0
         self.step(0.0)
+
+    def passages(self) -> dict[str, Passage]:
+        content = Filling() if self.exchanger == Exchanger.DIRECT else Filling(fluid="store_fluid")
+        return {
+            MAIN: Passage(heat="Q_in" if self.coupling == Coupling.HEAT else ""),
+            TAP: DRAW._replace(filling=content),
+        }
 
     def read_load(self) -> None:
         self.h_mains = self.store.enthalpy(self.T_mains)
