@@ -23,7 +23,6 @@ from .scenarios.reading import weather_source
 from .scenarios.reading.members import Member, component_types, with_values
 from .scenarios.reading.scenario import EXAMPLES, Scenario, read_scenario
 from .scenarios.reading.sections import Section, match_name
-from .scenarios.reading.settings import unused
 from .scenarios.reading.signals import prepare_signals
 from .scenarios.results.result import Result, SimulationError, make_result
 from .scenarios.weather import Weather
@@ -181,8 +180,8 @@ def _classes(item: str | Path | type[Component]) -> list[type[Component]]:
 def _model(component: type[Component], preset: str | None, settings: Settings, kind: str) -> Model:
     section = Section(component.__name__, "", {**(settings or {}), **({"preset": preset} if preset else {})})
     member = with_values(Member(section, variables(component), component), [])
-    member.scale(member.aperture())
-    for text in unused(section, member.variables, member.values):
+    member.size_alone()
+    for text in member.unused():
         warnings.warn(text, stacklevel=3)
     return Model(component, member.values, kind)
 

@@ -6,11 +6,12 @@ from typing import Any
 TOTALS = {
     "irradiation_kWh_m2": "Sun on the collectors",
     "collected_kWh": "Heat collected",
-    "solar_kWh": "Solar heat into the tank",
+    "solar_kWh": "Solar heat",
     "load_kWh": "Load",
     "auxiliary_kWh": "Auxiliary heat",
     "unmet_kWh": "Unmet load",
     "loss_kWh": "Tank and pipe losses",
+    "carried_off_kWh": "Heat carried off",
     "dumped_kWh": "Dumped heat",
     "defocused_kWh": "Defocused",
     "freeze_protection_kWh": "Freeze protection",
@@ -37,6 +38,9 @@ def totals(summary: Mapping[str, Any]) -> list[tuple[str, str, str]]:
     """The label, amount and unit of each total that says something."""
     shown = [key for key in TOTALS if key in MONTHLY or abs(summary[key]) > 1e-9]
     rows = [(TOTALS[key], amount(summary[key]), unit_of(key)) for key in shown]
+    for name, load in summary["loads"].items() if len(summary["loads"]) > 1 else ():
+        rows.append((f"Load of {name}", amount(load["load_kWh"]), "kWh"))
+        rows += [(f"Unmet load of {name}", amount(load["unmet_kWh"]), "kWh")] * (load["unmet_kWh"] > 1e-9)
     if summary["solar_fraction"] is not None:
         rows.append(("Solar fraction", f"{100.0 * summary['solar_fraction']:.1f}", "%"))
     if summary["balance_error_kWh"] is not None:

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..components.declaring.variable import Tally
+from ..components.declaring.variable import Causality, Meaning, Tally
 from ..labels import amount
+from ..scenarios.reading.wiring import AIR, IRRADIANCE, Pin
 from ..scenarios.results.result import Result
 
 Figure = dict[str, Any]
@@ -21,8 +22,8 @@ POWERS: dict[Tally | None, str] = {Tally.COLLECTED: SUN, Tally.AUXILIARY: GREY, 
 
 def all_charts(result: Result) -> dict[str, Figure]:
     """By the id of their place on the page."""
-    tanks = [name for name in result.timeseries if str(name).endswith(".T_tank [degC]")]
-    maps = {f"map{n}": _day_by_hour(result.timeseries[name]) for n, name in enumerate(_outputs(result, tanks)[:6])}
+    tanks = _columns(result, _meaning(result, Meaning.STORE_TEMPERATURE))
+    maps = {f"map{n}": _day_by_hour(result.timeseries[name]) for n, name in enumerate(tanks[:6])}
     shares = {"shares": _shares(result)} if result.summary["irradiation_kWh_m2"] > 0.0 else {}
     return {"monthly": _monthly(result), **shares, **maps, "series": _series(result)}
 
@@ -32,8 +33,8 @@ def sun_shares(result: Result) -> dict[str, float]:
     assert result.scenario
     summary = result.summary
     sun, defocused = summary["irradiation_kWh_m2"] * summary["collector_area_m2"], summary["defocused_kWh"]
-    columns = [f"{name}.Q_absorbed [W]" for name, member in result.scenario.members.items() if member.aperture()]
-    if all(column in result.timeseries for column in columns):
+    columns = _columns(result, _meaning(result, Meaning.ABSORBED))
+    if len(columns) == sum(bool(member.aperture()) for member in result.scenario.members.values()):
         absorbed = float(result.timeseries[columns].to_numpy().sum()) * summary["step_s"] / 3.6e6
         shares = {"Optical losses": sun - absorbed - defocused, "Lost from the collectors": absorbed}
     else:
@@ -45,14 +46,22 @@ def sun_shares(result: Result) -> dict[str, float]:
         shares["Heat delivered"] = summary["collected_kWh"] - summary["loss_kWh"] - summary["stored_kWh"]
     else:
         shares["Served the load"] = summary["delivered_kWh"] - summary["auxiliary_kWh"]
+        shares["Carried off by open circuits"] = summary["carried_off_kWh"]
     return {label: energy for label, energy in shares.items() if abs(energy) > 1e-9 * sun}
 
 
-def _outputs(result: Result, columns: list[Any]) -> list[str]:
-    """Without the inputs, which repeat them."""
+def _meaning(result: Result, meaning: Meaning) -> list[Pin]:
+    """The outputs that mean this. The inputs would repeat them."""
     assert result.scenario
-    inputs = {str(pin) for pin in result.scenario.links}
-    return [name for name in columns if name.partition(" [")[0] not in inputs]
+    members = result.scenario.members
+    pins = [Pin(name, key) for name, member in members.items() for key in member.meaning(meaning)]
+    return [pin for pin in pins if pin.variable in members[pin.owner].of(Causality.OUTPUT)]
+
+
+def _columns(result: Result, pins: list[Pin]) -> list[str]:
+    """Of the time series, for those of these variables that it has."""
+    headers = {str(name).rpartition(" [")[0]: str(name) for name in result.timeseries}
+    return [headers[str(pin)] for pin in dict.fromkeys(pins) if str(pin) in headers]
 
 
 def _packed(values: np.ndarray) -> dict[str, str]:
@@ -119,7 +128,7 @@ def _day_by_hour(series: "pd.Series[float]") -> Figure:
         "colorbar": {"title": {"text": "°C"}, "thickness": 14},
         "hovertemplate": "%{x|%d %b}, %{y} h: %{z:.1f} °C<extra></extra>",
     }
-    title = {"text": escape(str(series.name).partition(".T_tank")[0]), "font": {"size": 14}, "x": 0.5}
+    title = {"text": escape(str(series.name).partition(".")[0]), "font": {"size": 14}, "x": 0.5}
     axes = {"yaxis": {"title": {"text": "hour of the day"}, "dtick": 6}, "xaxis": _time_axis(times)}
     if size <= 14 * 24:  # or the ticks would be hours
         axes["xaxis"] = {"tickvals": heatmap["x"], "tickformat": "%d %b"}
@@ -145,12 +154,15 @@ def _series(result: Result) -> Figure:
         for name, member in result.scenario.members.items()
         for key, variable in member.variables.items()
     }
-    temperatures = [name for name in table if str(name).endswith((".T_tank [degC]", ".T_out [degC]"))]
-    air = [name for name in table if str(name).endswith(".T_a [degC]")][:1]
+    links, members = result.scenario.links, result.scenario.members
+    tanks = _columns(result, _meaning(result, Meaning.STORE_TEMPERATURE))
+    passages = {name: member.passages or member.port() for name, member in members.items()}
+    outlets = _columns(result, [Pin(name, way.outlet) for name in members for way in passages[name].values()])
+    air = _columns(result, [pin for pin, link in links.items() if link.source == AIR])[:1]
     panels = {
-        "°C": [*sorted(_outputs(result, temperatures), key=lambda name: "T_tank" not in name), *air],
+        "°C": [*tanks, *outlets, *air],
         "W": [name for name in table if tallies.get(str(name)) in POWERS and table[name].any()],
-        "W/m²": [name for name in table if str(name).endswith(".I_T [W/m2]")],
+        "W/m²": _columns(result, [Pin(name, IRRADIANCE) for name in members]),
     }
     panels = {unit: names for unit, names in panels.items() if names} or {"": list(table)}
     group = ceil(len(table) / MOST_POINTS)
@@ -167,7 +179,7 @@ def _series(result: Result) -> Figure:
         layout[f"yaxis{suffix}"] = {"title": {"text": unit}, "domain": domain, "fixedrange": True, "hoverformat": ".4r"}
         for name in names[:MOST_LINES]:
             label, tally = str(name).partition(" [")[0], tallies.get(str(name))
-            usual = HEAT if ".T_tank" in label else BLUE if label.endswith(".T_a") else SUN if unit == "W/m²" else None
+            usual = HEAT if name in tanks[:1] else BLUE if name in air else SUN if unit == "W/m²" else None
             data.append(
                 {
                     "name": escape(label),
@@ -177,7 +189,7 @@ def _series(result: Result) -> Figure:
                     "yaxis": f"y{suffix}",
                     "mode": "lines",
                     "line": {"width": 1, "color": POWERS.get(tally, usual)},
-                    "visible": "legendonly" if label.endswith(".T_out") and ".T_tank" in str(names[0]) else True,
+                    "visible": "legendonly" if name in outlets and tanks else True,
                 }
             )
     return {"data": data, "layout": layout | {"legend": {"orientation": "v", "y": 1}}}

@@ -7,7 +7,6 @@ from typing import NamedTuple
 from ..scenarios.reading.scenario import Scenario
 
 WIDTH, GAP, LANE, LINE = 250, 70, 34, 17  # px
-FLUID = {"T_in", "T_mains"}  # inputs through which one component's fluid enters another
 
 
 class Box(NamedTuple):
@@ -53,6 +52,8 @@ def diagram(scenario: Scenario) -> Diagram:
     ]
     height = 58 + LINE * max(len(box.lines) for box in boxes)
 
+    joints = [joint for circuit in scenario.circuits for joint in circuit.joints]
+    piped = {(place[up.owner], place[down.owner]) for up, down in joints}
     wires = []
     lanes: dict[bool, list[set[int]]] = {True: [], False: []}  # for each side and lane, the gaps that are taken
     for start, end in sorted(pairs, key=lambda pair: abs(pair[0] - pair[1])):
@@ -66,7 +67,7 @@ def diagram(scenario: Scenario) -> Diagram:
         edge, y = (0, -LANE * (lane + 1)) if above else (height, height + LANE * (lane + 1))
         names = pairs[start, end]
         label = shorten(", ".join(source for source, _ in names), 44, placeholder=" ...")
-        fluid = any(target in FLUID for _, target in names)
+        fluid = (start, end) in piped
         wires.append(Wire(f"M{x0} {edge}V{y}H{x1}V{edge}", (x0 + x1) / 2, y + (-7 if above else 16), label, fluid))
     top, bottom = (LANE * len(lanes[side]) + 24 * bool(lanes[side]) + 2 for side in (True, False))
     return Diagram((-2, -top, boxes[-1].x + WIDTH + 4, top + height + bottom), (WIDTH, height), boxes, wires)

@@ -14,7 +14,7 @@ from ..scenarios.results.result import Result
 from . import charts
 from .diagram import diagram
 
-HEADLINE = ("Solar fraction", "Solar heat into the tank", "Auxiliary heat", "Load", "Sun on the collectors")
+HEADLINE = ("Solar fraction", "Solar heat", "Auxiliary heat", "Load", "Sun on the collectors")
 
 
 def report_html(result: Result) -> str:

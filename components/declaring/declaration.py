@@ -7,10 +7,11 @@ from enum import Enum
 from functools import cache
 from inspect import cleandoc
 from math import inf
+from operator import attrgetter
 from typing import Any, ClassVar, TypeVar, cast, get_type_hints
 
 from .dynamics import Dependencies
-from .passage import Passage, Role
+from .passage import MAIN, Filling, Passage, Role
 from .status import Status
 from .variable import ZERO_CELSIUS, Causality, Meaning, Tally, Value, Variable
 
@@ -161,6 +162,20 @@ class Component:
         """What it is in a plant. This runs outside the FMU."""
         takes_solar_heat = any(variable.tally is Tally.SOLAR for variable in variables(type(self)).values())
         return Role.STORE if takes_solar_heat else Role.PART
+
+    def filling_of(self, flow: str) -> Filling | None:
+        """The fluid whose flow this variable is: its own passage's, or the main one's. This runs outside the FMU."""
+        passages = self.passages()
+        passage = next((passage for passage in passages.values() if passage.flow == flow), passages.get(MAIN))
+        return passage.filling if passage else None
+
+    def store_volume(self) -> float:
+        """In m3. A store that marks no parameter as its volume may call it `volume`. This runs outside the FMU."""
+        declared = variables(type(self))
+        names = [name for name, variable in declared.items() if variable.meaning is Meaning.STORE_VOLUME]
+        if not names and "volume" in declared and self.role() is Role.STORE:
+            names = ["volume"]
+        return sum(attrgetter(name)(self) for name in names)
 
     def idle(self) -> Iterator[tuple[str, str]]:
         """The variables that its other values leave without effect, each with the condition under which it would act.

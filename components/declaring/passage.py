@@ -1,7 +1,10 @@
 """How a component declares the ways that fluid takes through it, and what it is in a plant."""
 
+from collections.abc import Mapping
 from enum import Enum
 from typing import NamedTuple
+
+from .variable import Variable
 
 MAIN = "main"  # the passage that a component's bare name stands for in a circuit
 TAP = "tap"
@@ -43,3 +46,20 @@ class Passage(NamedTuple):
 
 
 DRAW = Passage("m_dot_load", "T_mains", "T_delivered", "", set_point="T_set")
+
+
+def usual_passages(declared: Mapping[str, Variable]) -> dict[str, Passage]:
+    """The main passage and the tap, where these variables have the names and units that ours give them."""
+
+    def named(name: str, unit: str) -> str:
+        return name if name in declared and declared[name].unit == unit else ""
+
+    found = {}
+    for name, usual in {MAIN: Passage(pressure_drop="dp"), TAP: DRAW}.items():
+        if named(usual.flow, "kg/s") and named(usual.inlet, "K") and named(usual.outlet, "K"):
+            found[name] = usual._replace(
+                flow_out=named(usual.flow_out, "kg/s"),
+                pressure_drop=named(usual.pressure_drop, "Pa"),
+                set_point=named(usual.set_point, "K"),
+            )
+    return found

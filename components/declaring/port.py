@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from ..physics.fluids import WATER, Fluid, Medium, medium
 from .declaration import Component, celsius, input_, output, parameter, variables
-from .passage import DRAW, MAIN, TAP, Passage
+from .passage import Passage, usual_passages
 from .variable import Meaning
 
 T_LOWEST = celsius(-100.0)  # low enough for any weather, and high enough to catch degC given as K
@@ -54,11 +54,7 @@ class Port(Component):
 
     def passages(self) -> dict[str, Passage]:
         """The main one, and a tap if it declares the variables of a draw as our tank does."""
-        declared = variables(type(self))
-        main = Passage(pressure_drop="dp" if "dp" in declared and declared["dp"].unit == "Pa" else "")
-        if not {DRAW.flow, DRAW.inlet, DRAW.outlet} <= set(declared):
-            return {MAIN: main}
-        return {MAIN: main, TAP: DRAW if DRAW.set_point in declared else DRAW._replace(set_point="")}
+        return usual_passages(variables(type(self)))
 
     def medium_of(self, fluid: Fluid) -> Medium:
         return medium(fluid, self.glycol_fraction, self.pressure, self.c_p, self.density)

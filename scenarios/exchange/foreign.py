@@ -61,12 +61,13 @@ class FmuFile(NamedTuple):
         return "resources/slavemodule.txt" in self.names
 
     @property
+    def can_vary_step(self) -> bool:
+        return self.model_exchange or bool(self.description.coSimulation.canHandleVariableCommunicationStepSize)
+
+    @property
     def fixed_step(self) -> float | None:
         """The step in s that it declares, if it says that it cannot vary its step."""
-        about = self.description
-        if self.model_exchange or about.coSimulation.canHandleVariableCommunicationStepSize:
-            return None
-        return self.suggested_step
+        return None if self.can_vary_step else self.suggested_step
 
     @property
     def suggested_step(self) -> float | None:

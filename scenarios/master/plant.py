@@ -1,137 +1,57 @@
-"""A scenario's FMUs: built or found, unpacked, instantiated and connected."""
+"""A scenario's running FMUs, and one step of them all."""
 
-import io
-import tempfile
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from ctypes import c_double
 from dataclasses import dataclass, field
-from math import inf
-from pathlib import Path
 
-from ...components.declaring.variable import Causality
-from ...fmu_src.builder import BACKENDS, fmu_bytes
-from ...fmu_src.errors import BuildError, InputError
-from ...fmu_src.model import Model
-from ..exchange.foreign import DAMAGE, open_archive
-from ..instances.instance import Instance, load
-from ..instances.model_exchange import ModelExchange
-from ..reading.members import Member
-from ..reading.scenario import Scenario
+from ..instances.instance import Instance
 from ..reading.wiring import Pin
-from .loops import Loop, Tear
-from .schedule import Stage, schedule
+from .loops import Loop
+
+SHORTEST_PART = 1e-3  # s
+MOST_CUTS = 500  # in one step; after so many, what is left of it is taken whole
 
 
 @dataclass
 class Plant:
     backend: str
-    values: list[float]  # the wired outputs, then the guesses
+    values: list[float]  # the outputs that are read within a step, and the guesses
     instances: dict[str, Instance] = field(default_factory=dict)  # in the order of stepping
     stages: list[Instance | Loop] = field(default_factory=list)
-    slots: dict[Pin, int] = field(default_factory=dict)  # where in `values` each wired output is
+    loops: list[Loop] = field(default_factory=list)  # those among the stages
+    revocable: list[Instance] = field(default_factory=list)  # those that may have to take a step again
+    slots: dict[Pin, int] = field(default_factory=dict)  # where in `values` each of those outputs is
     warnings: list[str] = field(default_factory=list)
 
+    def step(self, time: c_double, dt: c_double) -> float:
+        """Take a step and return 1. If a component switches within it, return the share that `parts` starts from."""
+        for instance in self.revocable:
+            instance.save()
+        return self._attempt(time, dt, True)
 
-def models_of(scenario: Scenario) -> dict[str, Model]:
-    """Of the components that have no FMU yet."""
-    return {name: Model(m.component) for name, m in scenario.members.items() if m.component and not m.file}
+    def parts(self, time: float, dt: float, share: float) -> Iterator[float]:
+        """Take that step in parts that end where a component switches. Yields each one's length once it is taken."""
+        left = length = dt
+        for cuts in range(1, MOST_CUTS + 1):
+            if share < 1.0:
+                length = max(SHORTEST_PART, min(share * length, length - SHORTEST_PART))
+            else:
+                yield length
+                if length == left:
+                    return
+                for instance in self.revocable:
+                    instance.save()
+                length = left = left - length
+            if left < 2.0 * SHORTEST_PART or cuts == MOST_CUTS:
+                length = left
+            may_cut = length > 2.0 * SHORTEST_PART and cuts < MOST_CUTS
+            share = self._attempt(c_double(time + dt - left), c_double(length), may_cut)
+        yield length
 
-
-def build_all(models: dict[str, Model], backend: str, warnings: list[str]) -> tuple[str, dict[str, bytes]]:
-    """The back end that was used, and an FMU for each model."""
-    if backend not in ("auto", *BACKENDS):
-        raise InputError(f"backend = {backend}: must be one of auto, {', '.join(BACKENDS)}")
-    chosen = "native" if backend == "auto" else backend
-    try:
-        return chosen, {name: fmu_bytes(model, chosen) for name, model in models.items()}
-    except BuildError as error:
-        if backend != "auto":
-            raise
-        warnings.append(f"using Python FMUs, which are slower, since {error}")
-        return build_all(models, "python", warnings)
-
-
-@contextmanager
-def assemble(scenario: Scenario, backend: str) -> Iterator[Plant]:
-    members = scenario.members
-    plant = Plant("", [])
-    plant.backend, archives = build_all(models_of(scenario), backend, plant.warnings)
-
-    irreversible = [name for name, member in members.items() if member.file and not member.file.can_roll_back]
-    stages, lagging = schedule(list(members), scenario.links, irreversible)
-    plant.warnings += [
-        f"{name} cannot roll back, so it is coupled in one pass: the loop sees its outputs a step late, and "
-        "energy is not conserved exactly; use a short step"
-        for name in lagging
-    ]
-    with ExitStack() as stack:
-        scratch = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="solarfmu-", ignore_cleanup_errors=True)))
-        for index, name in enumerate(name for stage in stages for name in stage.members):
-            file = members[name].file
-            folder = unpack(file.path if file else archives[name], scratch / str(index))
-            plant.instances[name] = _instance(members[name], folder, plant.values)
-            stack.callback(plant.instances[name].close)
-        _connect(plant, scenario, stages)
-        yield plant
-
-
-def _instance(member: Member, folder: Path, values: list[float]) -> Instance:
-    fmu = load(member.name, folder)
-    if fmu.model_exchange:
-        return ModelExchange(fmu, member.variables, values, member.at_end, member.max_solver_step)
-    return Instance(fmu, member.variables, values)
-
-
-def unpack(fmu: Path | bytes, folder: Path) -> Path:
-    """A file, or what `build_all` made."""
-    source = fmu if isinstance(fmu, Path) else io.BytesIO(fmu)
-    with open_archive(source) as archive:
-        try:
-            for entry in archive.infolist():
-                entry.filename = entry.filename.replace("\\", "/")  # as some Windows tools write them
-                if source is fmu or not entry.filename.startswith(("sources/", "documentation/")):
-                    archive.extract(entry, folder)
-        except DAMAGE as error:
-            raise InputError(f"{source}: the archive is damaged ({error}); export or copy it again") from None
-    return folder
-
-
-def _connect(plant: Plant, scenario: Scenario, stages: list[Stage]) -> None:
-    def allot(start: float) -> int:
-        plant.values.append(start)
-        return len(plant.values) - 1
-
-    wired = {target: link for target, link in scenario.links.items() if link.source.owner in scenario.members}
-    slots = plant.slots
-    for name, instance in plant.instances.items():
-        read = [
-            output for output in instance.outputs() if any(link.source == (name, output) for link in wired.values())
-        ]
-        slots |= {Pin(name, output): allot(0.0) for _, names, _ in instance.by_group(read) for output in names}
-
-    for stage in stages:
-        guesses = {pin: allot(0.0) for pin in stage.tears}
-        for position, name in enumerate(stage.members):
-            inputs = {}
-            for target, link in wired.items():
-                if target.owner == name:
-                    early = link.source in guesses and link.source.owner in stage.members[position:]
-                    inputs[target.variable] = ((guesses if early else slots)[link.source], link.convert)
-            plant.instances[name].connect(
-                inputs, {pin.variable: slot for pin, slot in slots.items() if pin.owner == name}
-            )
-        instances = [plant.instances[name] for name in stage.members]
-        tears = [_tear(scenario, pin, guess, slots[pin]) for pin, guess in guesses.items()]
-        plant.stages.append(Loop(instances, tears, plant.values) if tears else instances[0])
-
-
-def _tear(scenario: Scenario, pin: Pin, guess: int, result: int) -> Tear:
-    """Guesses keep within the limits of every input that they go to."""
-    variable = scenario.members[pin.owner].of(Causality.OUTPUT)[pin.variable]
-    low, high, switching = -inf, inf, variable.kind is not float
-    for target, link in scenario.links.items():
-        if link.source == pin:
-            reader = scenario.members[target.owner].variables[target.variable]
-            least, most = sorted(link.convert.inverse()(limit) for limit in (reader.low, reader.high))
-            low, high, switching = max(low, least), min(high, most), switching or reader.unit == "kg/s"
-    return Tear(str(pin), pin.owner, guess, result, low, high, variable.nominal, switching)
+    def _attempt(self, time: c_double, dt: c_double, may_cut: bool) -> float:
+        for stage in self.stages:
+            if not isinstance(stage, Loop):
+                stage.step(time, dt)
+            elif (share := stage.step(time, dt, may_cut)) < 1.0:
+                return share
+        return 1.0

@@ -1,68 +1,98 @@
-"""The order in which components step, and which of them form loops."""
+"""The order in which components step, which of them form loops, and where those are torn open."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping
+from enum import IntEnum
 from graphlib import TopologicalSorter
 from typing import NamedTuple
 
+from ...components.declaring.passage import Role
+from ..reading.members import Member
 from ..reading.wiring import Link, Pin
 
-Edge = tuple[Pin, str]  # an output, and a component that reads it
+Readers = dict[Pin, list[str]]  # of each wired output
+
+
+class Kind(IntEnum):
+    """The kinds of signal, from the one that is best to guess to the worst."""
+
+    COMMAND = 1  # a controller's output may jump, so it is always guessed and the rest is solved for it
+    STORE = 2  # a store's outputs hardly follow its inputs
+    SMOOTH = 3
+    FLOW = 4  # one that is handed along a circuit is known as soon as the pump's is
 
 
 class Stage(NamedTuple):
     """Components that step together. If there are tears, they are a loop and are iterated."""
 
     members: list[str]
-    tears: list[Pin]  # outputs that are read before they are computed
+    tears: dict[Pin, Kind]  # outputs that are read before they are computed
 
 
 def schedule(
-    names: Sequence[str], links: Mapping[Pin, Link], irreversible: Collection[str]
+    members: Mapping[str, Member], links: Mapping[Pin, Link], irreversible: Collection[str]
 ) -> tuple[list[Stage], list[str]]:
     """The stages in order, and the components in a loop that cannot roll back.
 
-    The rest of such a loop sees their outputs of the step before.
+    The rest of such a loop sees their outputs of the step before. Nothing depends on the order of the scenario's file.
     """
-    edges = [(link.source, target.owner) for target, link in links.items() if link.source.owner in names]
-    reach = _reach(names, edges)
+    names = sorted(members)
+    readers: Readers = {}
+    for target, link in sorted(links.items()):
+        if link.source.owner in members:
+            readers.setdefault(link.source, []).append(target.owner)
+    reach = _reach(names, readers)
     lagging = [name for name in names if name in irreversible and name in reach[name]]
-    edges = [(pin, reader) for pin, reader in edges if not (pin.owner in lagging and pin.owner in reach[reader])]
+    for pin in [pin for pin in readers if pin.owner in lagging]:
+        readers[pin] = [reader for reader in readers[pin] if pin.owner not in reach[reader]]
 
-    reach = _reach(names, edges)
+    reach = _reach(names, readers)
     group = {a: tuple(b for b in names if a == b or (b in reach[a] and a in reach[b])) for a in names}
     before = {
-        members: [group[pin.owner] for pin, reader in edges if reader in members and pin.owner not in members]
-        for members in group.values()
+        loop: [group[pin.owner] for pin in readers if pin.owner not in loop and set(readers[pin]) & set(loop)]
+        for loop in group.values()
     }
-    return [_stage(list(members), edges) for members in TopologicalSorter(before).static_order()], lagging
+    kinds = {pin: _kind(pin, members, links) for pin in readers}
+    return [_stage(loop, readers, kinds) for loop in TopologicalSorter(before).static_order()], lagging
 
 
-def _reach(names: Sequence[str], edges: list[Edge]) -> dict[str, set[str]]:
-    reach = {name: {reader for pin, reader in edges if pin.owner == name} for name in names}
-    for via in names:
-        for name in names:
-            if via in reach[name]:
-                reach[name] |= reach[via]
+def _kind(pin: Pin, members: Mapping[str, Member], links: Mapping[Pin, Link]) -> Kind:
+    member = members[pin.owner]
+    if member.role is Role.CONTROLLER or member.variables[pin.variable].kind is not float:
+        return Kind.COMMAND
+    units = {target: members[target.owner].variables[target.variable].unit for target in links}
+    if not any(link.source == pin and units[target] == "kg/s" for target, link in links.items()):
+        return Kind.STORE if member.role is Role.STORE else Kind.SMOOTH
+    # A foreign FMU hands a flow along if it takes one, and gives a temperature with it.
+    takes_flow = any(target.owner == pin.owner and unit == "kg/s" for target, unit in units.items())
+    gives_heat = any(link.source.owner == pin.owner and units[target] == "K" for target, link in links.items())
+    return Kind.FLOW if member.passages or (takes_flow and gives_heat) else Kind.COMMAND
+
+
+def _reach(names: Iterable[str], readers: Readers) -> dict[str, set[str]]:
+    """The components that each one's outputs act on, however indirectly."""
+    reach: dict[str, set[str]] = {name: set() for name in names}
+    for pin, those in readers.items():
+        _join(reach, pin.owner, those)
     return reach
 
 
-def _stage(members: list[str], edges: list[Edge]) -> Stage:
-    """An order with few tears: from each start, keep taking the component that waits for the fewest outputs."""
-    inner = [(pin, reader) for pin, reader in edges if pin.owner in members and reader in members]
-    reads = {name: list(dict.fromkeys(pin for pin, reader in inner if reader == name)) for name in members}
+def _join(reach: dict[str, set[str]], owner: str, readers: list[str]) -> None:
+    reached = set(readers).union(*(reach[reader] for reader in readers))
+    for name, known in reach.items():
+        if name == owner or owner in known:
+            known |= reached
 
-    def from_start(name: str) -> Stage:
-        stage, waiting = Stage([], []), list(members)
 
-        def missing(reader: str) -> list[Pin]:
-            return [pin for pin in reads[reader] if pin.owner not in stage.members and pin not in stage.tears]
-
-        while True:
-            stage.tears.extend(missing(name))
-            stage.members.append(name)
-            waiting.remove(name)
-            if not waiting:
-                return stage
-            name = min(waiting, key=lambda reader: len(missing(reader)))
-
-    return min(map(from_start, members[:20]), key=lambda stage: len(stage.tears))
+def _stage(loop: tuple[str, ...], readers: Readers, kinds: Mapping[Pin, Kind]) -> Stage:
+    """Begin with every signal torn. Mend them, the worst to guess first, unless one would close a circle."""
+    inner = {pin: [name for name in readers[pin] if name in loop] for pin in readers if pin.owner in loop}
+    reach, tears = _reach(loop, {}), {}
+    before: dict[str, list[str]] = {name: [] for name in loop}
+    for pin in sorted(filter(inner.get, inner), key=lambda pin: (-kinds[pin], pin)):
+        if kinds[pin] is Kind.COMMAND or any(name == pin.owner or pin.owner in reach[name] for name in inner[pin]):
+            tears[pin] = kinds[pin]
+        else:
+            _join(reach, pin.owner, inner[pin])
+            for name in inner[pin]:
+                before[name].append(pin.owner)
+    return Stage(list(TopologicalSorter(before).static_order()), tears)

@@ -1,7 +1,7 @@
 """Stepping a scenario's FMUs through its weather."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from ctypes import c_double
 
 import numpy as np
 
@@ -9,76 +9,109 @@ from ...fmu_src.errors import InputError
 from ..instances.fmu import StepFailed
 from ..reading.scenario import Scenario
 from ..reading.signals import Signals
-from ..reading.wiring import Pin
+from .assembly import assemble
 from .initialization import initialize
-from .plant import Plant, assemble
-from .tape import CHUNK, Tape
+from .plant import Plant
+from .record import Joiner, Part, Record
+from .transfers import ROWS, Transfers
 
 Progress = Callable[[int, int], None]
 
 
-@dataclass
-class Record:
-    """What a run produced, in the units of its variables."""
-
-    backend: str
-    columns: list[Pin]
-    table: np.ndarray  # a row for each column
-    warnings: list[str]
-    steps: int = 0  # that were completed
-    failure: str = ""
-    unconverged: list[tuple[int, str]] = field(default_factory=list)  # the step, and the worst signal
-
-
 def simulate(scenario: Scenario, signals: Signals, backend: str, progress: Progress | None = None) -> Record:
     """The series of `signals` move into the record."""
-    timed = list(signals.series)
     with assemble(scenario, backend) as plant:
         try:
             initialize(plant, scenario, signals)
         except StepFailed as error:
             raise InputError("{}: {} does not initialize: {}".format(scenario.path, *error.args)) from None
-        tape = Tape(plant, signals)
-        # The inputs get their rows here too, so that the results need no second copy of a large table.
-        inputs = [pin for pin, link in scenario.links.items() if pin in timed or link.source.owner in scenario.members]
-        columns = tape.columns + inputs
-        record = Record(plant.backend, columns, np.zeros((len(columns), signals.clock.count)), plant.warnings)
+        run = Run(scenario, signals, plant)
+        record = run.record
         try:
-            _run(plant, signals, tape, record, progress)
+            run.to_the_end(progress)
         except StepFailed as error:
             name, reason = error.args
-            record.failure = (
-                f"{name} failed in the step from {signals.clock.times()[record.steps]:%Y-%m-%d %H:%M:%S}: {reason}"
-            )
+            start = signals.clock.times()[record.steps]
+            record.failure = f"{name} failed in the step from {start:%Y-%m-%d %H:%M:%S}: {reason}"
         for instance in plant.instances.values():
             record.warnings += instance.warnings
             if not instance.fmu.ours:
                 texts = list(dict.fromkeys(text for _, text in instance.fmu.messages))
                 record.warnings += [f"{instance.name}: {text}" for text in texts[:5]]
-    for row, pin in enumerate(inputs, len(tape.columns)):
-        link = scenario.links[pin]
-        if pin in timed:  # a year by the minute is too large to keep twice
+    for row, pin in enumerate(record.columns):
+        if pin in signals.series:  # a year by the minute is too large to keep twice
             record.table[row] = signals.series.pop(pin)
-        else:
-            record.table[row] = link.convert(record.table[columns.index(link.source)])
+        elif link := scenario.links.get(pin):
+            record.table[row] = link.convert(record.table[record.columns.index(link.source)])
     return record
 
 
-def _run(plant: Plant, signals: Signals, tape: Tape, record: Record, progress: Progress | None) -> None:
-    clock = signals.clock
-    for first in range(0, clock.count, CHUNK):
-        try:
-            tape.play(first, record.unconverged)
-        finally:
-            chunk = tape.outputs()
-            record.table[: len(tape.columns), first : first + len(chunk)] = chunk.T
-            record.steps = first + len(chunk)
-            if not np.isfinite(chunk).all():
-                row, column = np.argwhere(~np.isfinite(chunk))[0]
-                record.steps = first + int(row)
-                owner, name = tape.columns[column]
-                raise StepFailed(owner, f"its output {name} is not a finite number")
-        if progress:
-            progress(record.steps, clock.count)
-    for instance in plant.instances.values():
-        instance.fmu.function("Terminate")(instance.handle)
+class Run:
+    """In each step: set the inputs that follow the clock, step the plant, and record its outputs."""
+
+    def __init__(self, scenario: Scenario, signals: Signals, plant: Plant) -> None:
+        self.signals, self.plant = signals, plant
+        instances = plant.instances.values()
+        timed = [(one, [pin.variable for pin in signals.series if pin.owner == one.name]) for one in instances]
+        self.inputs = Transfers("Set", timed)
+        self.outputs = Transfers("Get", [(one, one.outputs()) for one in instances])
+        self.joiner = Joiner(self.outputs.pins, scenario.members)
+        # The inputs get their rows here too, so that the results need no second copy of a large table.
+        wired = [pin for pin, link in scenario.links.items() if link.source.owner in scenario.members]
+        columns = [*self.outputs.pins, *self.inputs.pins, *wired]
+        self.record = Record(plant.backend, columns, np.zeros((len(columns), signals.clock.count)), plant.warnings)
+
+    def to_the_end(self, progress: Progress | None) -> None:
+        """Raises StepFailed."""
+        count = self.signals.clock.count
+        for first in range(0, count, ROWS):
+            self.inputs.write(self.signals.series[pin][first : first + ROWS] for pin in self.inputs.pins)
+            joined: dict[int, np.ndarray] = {}
+            try:
+                self._take(range(first, min(first + ROWS, count)), joined)
+            finally:
+                self._store(first, joined)
+            if progress:
+                progress(self.record.steps, count)
+        for instance in self.plant.instances.values():
+            instance.fmu.function("Terminate")(instance.handle)
+
+    def _take(self, steps: range, joined: dict[int, np.ndarray]) -> None:
+        """`joined` gets the outputs of the steps that were cut, by their rows."""
+        clock, plant, record = self.signals.clock, self.plant, self.record
+        start, time, dt = clock.time_of_year, c_double(), c_double(clock.step)
+        for row, step in enumerate(steps):
+            time.value = start + step * clock.step
+            self.inputs.at(row)
+            if (share := plant.step(time, dt)) == 1.0:
+                self.outputs.at(row)
+                if plant.loops:
+                    self._note_unsolved(step)
+            else:
+                parts = [self._part(step, row, length) for length in plant.parts(time.value, dt.value, share)]
+                joined[row] = self.joiner.join(parts)
+                record.parts += parts
+            record.steps = step + 1
+
+    def _part(self, step: int, row: int, length: float) -> Part:
+        self._note_unsolved(step)
+        self.outputs.at(row)
+        return Part(step, length, self.outputs.read(slice(row, row + 1))[0])
+
+    def _note_unsolved(self, step: int) -> None:
+        for loop in self.plant.loops:
+            if loop.unsolved and (step, loop.unsolved) not in self.record.unconverged[-len(self.plant.loops) :]:
+                self.record.unconverged.append((step, loop.unsolved))
+
+    def _store(self, first: int, joined: dict[int, np.ndarray]) -> None:
+        """Copy the steps that were taken from `first` on into the record."""
+        record = self.record
+        rows = self.outputs.read(slice(record.steps - first))
+        for row, outputs in joined.items():
+            rows[row] = outputs
+        record.table[: rows.shape[1], first : record.steps] = rows.T
+        if not np.isfinite(rows).all():
+            row, column = np.argwhere(~np.isfinite(rows))[0]
+            record.steps = first + int(row)
+            owner, name = self.outputs.pins[column]
+            raise StepFailed(owner, f"its output {name} is not a finite number")

@@ -1,20 +1,26 @@
 """The components of a scenario."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field
-from math import degrees, inf
+from functools import cached_property
+from math import degrees, inf, nan
 from typing import Any
 
 from ...components import COMPONENTS
 from ...components.declaring.declaration import Component, Mount, conflicts, variables
-from ...components.declaring.variable import Causality, Variable
+from ...components.declaring.passage import Filling, Passage, Role, usual_passages
+from ...components.declaring.port import T_ROOM
+from ...components.declaring.variable import Causality, Meaning, Tally, Variable
+from ...components.physics.fluids import Fluid, Medium, medium
 from ...fmu_src.errors import InputError, suggest
 from ...fmu_src.fields import assign
 from ...fmu_src.user_files import load_components
+from ...fmu_src.variable_table import condition
 from ..exchange.foreign import FmuFile, read_fmu
 from ..exchange.foreign_variables import refusal
 from .presets import preset_values
 from .sections import Section, match_name
-from .settings import PerArea, checked, quantity, scalable_value_of, value_of
+from .settings import Derived, checked, quantity, scalable_value_of, value_of
 
 ORIENTATION = {Mount.NONE: [], Mount.FIXED: ["tilt", "azimuth"], Mount.TRACKING: ["axis_azimuth"]}
 AT_END = "at_end"  # the key that lists a Model Exchange FMU's outputs of which no mean is wanted
@@ -40,6 +46,7 @@ class Member:
     values: dict[str, Any] = field(default_factory=dict)
     at_end: list[str] = field(default_factory=list)  # outputs of a Model Exchange FMU that are not means
     max_solver_step: float = inf  # s, for a Model Exchange FMU
+    given_by: dict[str, tuple[Section, str]] = field(default_factory=dict)  # the table and key of what a circuit gave
 
     @property
     def name(self) -> str:
@@ -60,17 +67,69 @@ class Member:
     def of(self, causality: Causality) -> dict[str, Variable]:
         return {name: variable for name, variable in self.variables.items() if variable.causality is causality}
 
-    def aperture(self) -> float:
+    def meaning(self, meaning: Meaning) -> list[str]:
+        """The names of the variables that are declared to mean this."""
+        return [name for name, variable in self.variables.items() if variable.meaning is meaning]
+
+    def tallied(self, tally: Tally) -> list[str]:
+        return [name for name, variable in self.variables.items() if variable.tally is tally]
+
+    def model(self, wired: Collection[str] = ()) -> Component:
+        """An object of its class that has its values, to ask what it declares. What is not yet known is NaN there."""
         if self.component is None:
-            return 0.0
+            return Component()
         instance = self.component()
-        for name in self.of(Causality.PARAMETER):
-            assign(instance, name, self.value(name))
-        return instance.aperture()
+        for name, variable in self.variables.items():
+            if variable.causality is not Causality.OUTPUT and name in variables(self.component):
+                value = self.value(name)
+                assign(instance, name, nan if name in wired or isinstance(value, Derived) else value)
+        return instance
+
+    @cached_property
+    def passages(self) -> dict[str, Passage]:
+        return self.model().passages()
+
+    @cached_property
+    def role(self) -> Role:
+        return self.model().role()
+
+    def port(self) -> dict[str, Passage]:
+        """For one that declares no passages, those that its variables' names and units allow a path to use."""
+        return usual_passages(self.variables)
+
+    def divides(self, passage: Passage) -> bool:
+        """Whether this passage gets only a part of the flow at its inlet."""
+        return sum(other.inlet == passage.inlet for other in self.passages.values()) > 1
+
+    def gives_mean(self, output: str) -> bool:
+        """Whether an output is a mean over the step, and not a value at its end."""
+        variable = self.variables[output]
+        known = self.component or (self.file and self.file.model_exchange)
+        at_end = output in self.at_end or variable.meaning is Meaning.STORE_TEMPERATURE
+        return bool(known) and variable.kind is float and not at_end
+
+    def aperture(self) -> float:
+        return self.model().aperture()
 
     def volume(self) -> float:
-        """Of its tank, if it is or has one."""
-        return sum(self.value(name) for name in ("volume", "tank.volume") if self.component and name in self.variables)
+        return self.model().store_volume()
+
+    def idle(self, wired: Collection[str] = ()) -> dict[str, str]:
+        """For each variable that the other values leave without effect, the warning that giving it deserves."""
+        conditions = dict(self.model(wired).idle())
+        for name, variable in self.variables.items():
+            if variable.only_if and self.value(variable.only_if[0]) not in variable.only_if[1]:
+                conditions[name] = condition(variable, self.variables)
+        return {
+            name: f"{self.name}.{name} has no effect: ".lstrip(".")
+            + (f"it is used only if {text}" if text else "it is never used")
+            for name, text in conditions.items()
+        }
+
+    def unused(self) -> list[str]:
+        """Warnings for the values that were given and have no effect, whatever a host will wire to the inputs."""
+        idle = self.idle(self.of(Causality.INPUT))
+        return [idle[name] for name in self.section.values if name in idle]
 
     def orientation(self) -> dict[str, float]:
         """The arguments of its `Surface`, in degrees. A tilt that the model declares serves both."""
@@ -82,13 +141,40 @@ class Member:
             self.section.refuse("tilt", "missing; give the tilt in degrees from the horizontal")
         return angles
 
-    def scale(self, area: float) -> None:
-        """Turn the values that were given per m2 of collector into numbers, and check the whole set."""
-        for name, value in self.values.items():
-            if isinstance(value, PerArea):
-                if area == 0.0:
-                    self.section.refuse(name, "given per m2, but no collector is connected; give the whole value")
-                self.values[name] = checked(self.section, name, self.variables[name], value.value * area)
+    def derive(self, name: str, area: float, density: float) -> str:
+        """Turn a value that was given per m2 or by volume into a number. Returns a note that shows how."""
+        section, key = self.given_by.get(name, (self.section, name))
+        value, per_area, by_volume = self.values[name]
+        if per_area and not area:
+            section.refuse(key, "given per m2, but no collector is connected; give the whole value")
+        if by_volume and not density:
+            section.refuse(key, "given by volume, but its fluid is not known; give it by mass, as in kg/h")
+        variable = self.variables[name]
+        self.values[name] = checked(
+            section, key, variable, value * (area if per_area else 1.0) * (density if by_volume else 1.0)
+        )
+        basis = [f"for {area:.6g} m2"] * per_area + [f"at {density:.4g} kg/m3"] * by_volume
+        return (
+            f"{section.name}.{key} = {section.values[key]} is {self.values[name]:.4g} {variable.unit} {' '.join(basis)}"
+        )
+
+    def size_alone(self) -> None:
+        """Derive its values from its own area and fluid, and check the whole set."""
+        for name in [name for name, value in self.values.items() if isinstance(value, Derived)]:
+            self.derive(name, self.aperture(), self.density_of(name))
+        self.check()
+
+    def medium(self, filling: Filling) -> Medium:
+        values = {key: self.value(name) for key, name in filling._asdict().items() if name in self.variables}
+        return medium(**{"fluid": Fluid.WATER, **values})
+
+    def density_of(self, flow: str) -> float:
+        """Of the fluid whose flow this variable is, at 20 degC; 0 if it has none."""
+        filling = self.model().filling_of(flow)
+        return self.medium(filling).density(T_ROOM) if filling else 0.0
+
+    def check(self) -> None:
+        """Refuse values that contradict one another."""
         if self.component:
             for conflict in conflicts(self.component, {name: self.value(name) for name in self.variables}):
                 origin = next((s for key, s in self.section.overrides.items() if key in conflict), self.section.origin)
@@ -150,14 +236,14 @@ def _max_solver_step(member: Member, file: FmuFile) -> float:
 
 
 def _at_end(member: Member) -> list[str]:
-    """`T_tank` is always one of them, as it is in our co-simulation FMUs."""
+    """A store's temperature is always one of them, as it is in our co-simulation FMUs."""
     section, outputs = member.section, member.of(Causality.OUTPUT)
     given = [] if AT_END in member.variables else section.values.get(AT_END, [])
     names = [given] if isinstance(given, str) else given
     if not isinstance(names, list) or not all(isinstance(name, str) for name in names):
         section.refuse(AT_END, 'must be a list of outputs, such as ["T"]')
     found = [match_name(n, outputs) or section.refuse(AT_END, f"no output {n}; {suggest(n, outputs)}") for n in names]
-    return [name for name in outputs if name in found or name == "T_tank"]
+    return [name for name in outputs if name in found or name in member.meaning(Meaning.STORE_TEMPERATURE)]
 
 
 def with_values(member: Member, other_keys: list[str]) -> Member:

@@ -9,10 +9,11 @@ from ...components.declaring.declaration import Mount
 from ...fmu_src.errors import InputError, suggest
 from ..weather import Surface
 from . import weather_source
+from .circuits import Circuit
+from .layout import connect
 from .members import Member, orientation, read_member
 from .profiles import Profile, read_profile
 from .sections import Locate, Section, match_name, parse_toml
-from .settings import bare_numbers, unused
 from .text_files import read_text
 from .wiring import Link, Pin, Wiring, own_surface
 
@@ -21,6 +22,7 @@ MAX_COMPONENTS = 200
 EXAMPLES = {path.stem: path for path in sorted((Path(__file__).parents[1] / "examples").glob("*.toml"))}
 TABLES = ("simulation", "weather", "connections")
 GROUPS = ("components", "profiles", "surfaces")
+CIRCUITS = "circuits"  # their names are apart from all others, so that a circuit may be called after its load
 
 
 @dataclass
@@ -33,7 +35,9 @@ class Scenario:
     profiles: dict[str, Profile]
     surfaces: dict[str, Surface]
     links: dict[Pin, Link]
+    circuits: list[Circuit]
     warnings: list[str]
+    notes: list[str]
     text: str
     overrides: dict[str, Any]
 
@@ -57,24 +61,22 @@ def read_scenario(
     text = read_text(locate(path))
     top = Section(origin, "", parse_toml(text, path), locate=locate)
     top.check_version(FORMAT_VERSION)
-    top.keep_to(["version", "title", *TABLES, *GROUPS])
+    top.keep_to(["version", "title", *TABLES, *GROUPS, CIRCUITS])
     tables = {key: Section.of(origin, key, top.values.get(key, {}), locate) for key in TABLES}
     groups = _groups(top)
+    circuit_tables = _circuit_tables(top)
     named = tables | {name: section for group in groups.values() for name, section in group.items()}
     for key, value in (settings or {}).items():
-        _override(named, key, value, f"{path.name}, as overridden")
+        _override(_named_for(key, named, circuit_tables), key, value, f"{path.name}, as overridden")
     tables["simulation"].keep_to(["step", "start", "days"])
     tables["weather"].keep_to(weather_source.KEYS)
 
     members = {name: read_member(section) for name, section in groups["components"].items()}
     profiles = {name: read_profile(section) for name, section in groups["profiles"].items()}
     surfaces = {name: _surface(section) for name, section in groups["surfaces"].items()}
-    warnings: list[str] = []
-    links = Wiring(tables["connections"], members, profiles, list(surfaces), warnings).links()
+    wiring = Wiring(tables["connections"], members, profiles, list(surfaces), [])
+    circuits, notes = connect(wiring, list(circuit_tables.values()))
     for name, member in members.items():
-        member.scale(member.aperture() or sum(members[other].aperture() for other in _plant(name, links, members)))
-        warnings += unused(member.section, member.variables, member.values)
-        warnings += bare_numbers(member.section, member.variables) if member.file else []
         if member.mount is not Mount.NONE:
             surfaces[own_surface(name)] = Surface(**{"tilt": None, **member.orientation()})  # type: ignore[arg-type]
     title = top.get("title", str) or path.stem
@@ -86,8 +88,10 @@ def read_scenario(
         members,
         profiles,
         surfaces,
-        links,
-        warnings,
+        wiring.links,
+        circuits,
+        wiring.warnings,
+        notes,
         text,
         dict(settings or {}),
     )
@@ -107,9 +111,22 @@ def _groups(top: Section) -> dict[str, dict[str, Section]]:
     return groups
 
 
+def _circuit_tables(top: Section) -> dict[str, Section]:
+    tables = top.get(CIRCUITS, dict) or {}
+    for name in tables:
+        if not name.replace("-", "_").isidentifier():
+            top.refuse(f"{CIRCUITS}.{name}", "choose a name of letters, digits, _ and -")
+    return {name: Section.of(top.origin, f"{CIRCUITS}.{name}", table, top.locate) for name, table in tables.items()}
+
+
+def _named_for(key: str, named: dict[str, Section], circuits: dict[str, Section]) -> dict[str, Section]:
+    """The tables that a setting may mean. `circuits.` before a name is needed only if another table has it too."""
+    return circuits if circuits and key.strip().lower().startswith(f"{CIRCUITS}.") else circuits | named
+
+
 def _override(named: dict[str, Section], key: str, value: Any, source: str) -> None:
     first, _, rest = key.strip().partition(".")
-    if first.lower() in GROUPS:
+    if first.lower() in (*GROUPS, CIRCUITS) and not match_name(first, named):
         first, _, rest = rest.partition(".")
     name = match_name(first, named)
     if name is None:
@@ -130,12 +147,3 @@ def _surface(section: Section) -> Surface:
     if ("axis_azimuth" in section.values) == ("tilt" in section.values):
         section.refuse("tilt", "give either `tilt` for a fixed surface, or `axis_azimuth` for a tracking one")
     return Surface(**{"tilt": None, **orientation(section, keys)})  # type: ignore[arg-type]
-
-
-def _plant(name: str, links: Mapping[Pin, Link], members: Mapping[str, Member]) -> list[str]:
-    """The components that are connected to this one, however indirectly."""
-    pairs = [{target.owner, link.source.owner} for target, link in links.items() if link.source.owner in members]
-    plant = {name}
-    while joined := [pair for pair in pairs if pair & plant and pair - plant]:
-        plant.update(*joined)
-    return [member for member in members if member in plant]

@@ -1,22 +1,24 @@
 """Values as people type them, turned into checked values in SI units."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from math import isclose
 from numbers import Real
 from typing import Any, NamedTuple
 
 from ...components.declaring.variable import DISPLAYS, Causality, Display, Value, Variable
-from ...fmu_src.variable_table import condition
 from .sections import Section
 from .units import Conversion, conversion, in_base_units, split_quantity
 
 TRUTHS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 
-class PerArea(NamedTuple):
-    """A value per m2 of collector, which becomes a number once the area is known."""
+class Derived(NamedTuple):
+    """A value per m2 of collector, or a flow by volume. It becomes a number once the area and the fluid are known."""
 
     value: float
+    per_area: bool
+    by_volume: bool = False
 
 
 def quantity(unit: str, low: float, high: float, kind: type = float) -> Variable:
@@ -27,12 +29,12 @@ def quantity(unit: str, low: float, high: float, kind: type = float) -> Variable
 def value_of(section: Section, key: str, variable: Variable) -> Any:
     """The value of a key in SI units. A bare number is in the variable's display unit."""
     value = scalable_value_of(section, key, variable, per_area=False)
-    assert not isinstance(value, PerArea)
+    assert not isinstance(value, Derived)
     return value
 
 
 def scalable_value_of(section: Section, key: str, variable: Variable, per_area: bool = True) -> Any:
-    """The same, or a `PerArea` if the unit is the variable's per m2."""
+    """The same, or a `Derived` if the unit is the variable's per m2, or a volume's in the place of a mass's."""
     raw = section.values[key]
     if variable.kind is str:
         return section.get(key, str)
@@ -48,25 +50,25 @@ def scalable_value_of(section: Section, key: str, variable: Variable, per_area: 
         value = _in_si(number, unit, variable, per_area)
     except (ValueError, OverflowError) as error:
         section.refuse(key, str(error))
-    return value if isinstance(value, PerArea) else checked(section, key, variable, value)
+    return value if isinstance(value, Derived) else checked(section, key, variable, value)
 
 
-def _in_si(number: float, unit: str, variable: Variable, per_area: bool) -> float | PerArea:
+def _in_si(number: float, unit: str, variable: Variable, per_area: bool) -> float | Derived:
     if not unit:
         _, factor, offset = variable.display
         return (number - offset) / factor
     scalable = per_area and variable.unit in ("kg/s", "m3", "W", "W/K")
     if scalable and unit == f"{variable.unit}/m2":  # the usual case, which need not wait for pint to load
-        return PerArea(number)
+        return Derived(number, True)
     try:
         return float(to_variable(unit, variable)(number))
     except ValueError as error:
-        if not scalable:
-            raise
-        try:
-            return PerArea(conversion(unit, f"{variable.unit}/m2")(number))
-        except ValueError:
-            raise error from None
+        forms = {f"{variable.unit}/m2": (True, False)} if scalable else {}
+        forms |= {"m3/s": (False, True), "m3/s/m2": (True, True)} if scalable and variable.unit == "kg/s" else {}
+        for form, kind in forms.items():
+            with suppress(ValueError):
+                return Derived(conversion(unit, form)(number), *kind)
+        raise error from None
 
 
 def to_variable(unit: str, variable: Variable, water: bool = False) -> Conversion:
@@ -139,25 +141,3 @@ def _choice(section: Section, key: str, variable: Variable) -> int:
     if text in choices or len(alike) == 1:
         return choices[text] if text in choices else alike[0]
     section.refuse(key, f"must be {variable.limits()}")
-
-
-def unused(section: Section, variables: Mapping[str, Variable], values: Mapping[str, Any]) -> list[str]:
-    """Warnings for values that were given, and that another choice leaves without effect."""
-    warnings = []
-    for key in section.values:
-        if key in variables and not is_used(variables[key], variables, values):
-            warnings.append(no_effect(section.name, variables[key], variables))
-    return warnings
-
-
-def is_used(variable: Variable, variables: Mapping[str, Variable], values: Mapping[str, Any]) -> bool:
-    """Whether the choices among `values` leave this variable in use."""
-    if not variable.only_if:
-        return True
-    choice, users = variable.only_if
-    return values.get(choice, variables[choice].start) in users
-
-
-def no_effect(owner: str, variable: Variable, variables: Mapping[str, Variable]) -> str:
-    name = f"{owner}.{variable.name}".lstrip(".")
-    return f"{name} has no effect: it is used only if {condition(variable, dict(variables))}"

@@ -13,7 +13,7 @@ from .clock import Clock, make_clock, resample
 from .scenario import Scenario
 from .units import Conversion
 from .weather_source import load_weather, sky
-from .wiring import Pin, no_incidence
+from .wiring import Link, Pin, no_incidence
 
 MEMO = 16  # series that are kept
 
@@ -24,6 +24,7 @@ class Signals:
     clock: Clock
     series: dict[Pin, np.ndarray]  # for each input that follows the clock, its value in every step
     warnings: list[str]
+    wanted: dict[str, np.ndarray]  # for each circuit whose set point follows the clock, that temperature
 
 
 def prepare_signals(scenario: Scenario, memo: dict[Any, Any] | None = None) -> Signals:
@@ -66,7 +67,15 @@ def prepare_signals(scenario: Scenario, memo: dict[Any, Any] | None = None) -> S
             )
         elif target.variable == "theta":
             warnings.append(no_incidence(target.owner) + "; the weather gives no site or no beam")
-    return Signals(weather, clock, series, warnings)
+    wanted = {}
+    for circuit in scenario.circuits:
+        if isinstance(link := circuit.wanted, Link) and link.source.owner not in scenario.members:
+            if (values := source(link.source)) is None:
+                raise InputError(
+                    f"{scenario.path}: {circuit.name}: this weather gives no {link.source}; use other weather"
+                )
+            wanted[circuit.name] = link.convert(values)
+    return Signals(weather, clock, series, warnings, wanted)
 
 
 def _weather_on_clock(weather: Weather, clock: Clock, name: str) -> np.ndarray | None:

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ...fmu_src.archive import write_together
-from ..master.stepping import Record
+from ..master.record import Record
 from ..reading.scenario import Scenario
 from ..reading.signals import Signals
 from ..reading.wiring import Pin

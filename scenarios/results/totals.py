@@ -1,25 +1,27 @@
-"""A run's totals, by the month and in all, and what deserves a warning."""
+"""A run's totals at the plant's boundary, by the month and in all."""
 
-from collections import Counter
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...components.declaring.declaration import Mount, celsius
+from ...components.declaring.passage import Role
 from ...components.declaring.status import MESSAGES
 from ...components.declaring.variable import Tally
 from ...fmu_src.model import generator
-from ..master.stepping import Record
+from ..master.record import Record
 from ..reading.scenario import Scenario
 from ..reading.signals import Signals
-from ..reading.wiring import Pin
+from ..reading.wiring import IRRADIANCE, Pin
+from .balances import ALLOWED, GAINS, USES, energy_warning, mass_warnings
+from .heat_flows import HeatFlows
+from .remarks import stagnation_hours, status_hours, unconverged_warnings
+from .spans import Series, Spans, spans_of
 
 FORMAT_VERSION = 1  # of the results
-STAGNATION = celsius(100.0)  # of a flat collector with no flow
-GAINS = (Tally.COLLECTED, Tally.AUXILIARY)
-USES = (Tally.DELIVERED, Tally.DUMPED, Tally.LOSS, Tally.STORED)
+LOAD_KEYS = [f"{tally.value}_kWh" for tally in (Tally.LOAD, Tally.DELIVERED, Tally.UNMET)]
 
-Energies = dict[str, np.ndarray]
+Energies = dict[str, np.ndarray]  # for each month
 
 
 class Totals(NamedTuple):
@@ -29,14 +31,30 @@ class Totals(NamedTuple):
 
 
 def total(scenario: Scenario, signals: Signals, record: Record) -> Totals:
-    series = dict(zip(record.columns, record.table[:, : record.steps], strict=True))
+    members = scenario.members
     months, firsts = signals.clock.months(record.steps)
-    energies = _monthly(scenario, series, firsts, record.steps, signals.clock.step)
+    spans = spans_of(scenario, signals, record, firsts)
+    flows = [HeatFlows(scenario, some) for some in spans]
+    energies, loads = _energies(flows, len(months))
     totals = {name: float(values.sum()) for name, values in energies.items()}
-    closed = any(v.tally is Tally.SOLAR for member in scenario.members.values() for v in member.variables.values())
-    balance = sum(totals[f"{t.value}_kWh"] for t in GAINS) - sum(totals[f"{t.value}_kWh"] for t in USES)
-    hours = _status_hours(scenario, series, signals.clock.step)
-    stagnation = _stagnation_hours(scenario, series, signals.clock.step)
+    balance = sum(totals[f"{tally.value}_kWh"] for tally in GAINS) - sum(totals[f"{t.value}_kWh"] for t in USES)
+    balance -= totals["delivered_kWh"] + totals["carried_off_kWh"]
+    keeps_heat = bool(loads) or any(member.role is Role.STORE for member in members.values())
+    statuses = {name: found for name, member in members.items() if (found := status_hours(member, spans))}
+    stagnation = {name: found for name, member in members.items() if (found := stagnation_hours(member, spans))}
+
+    warnings = [*signals.weather.warnings, *scenario.warnings, *signals.warnings, *record.warnings]
+    warnings += [f"{name}: for {h:.4g} h, it stagnates above 100 degC with no flow" for name, h in stagnation.items()]
+    for name, member in members.items():
+        warnings += [f"{name}: for {h:.4g} h, {MESSAGES[code]}" for code, h in statuses.get(name, {}).items()]
+        if member.component is None:
+            warnings.append(f"{name} is a foreign FMU: heat that it adds or takes is in no total but the balance error")
+    warnings += [*_oversupplied(scenario, loads), *mass_warnings(scenario, flows)]
+    heat = max(abs(totals[f"{name}_kWh"]) for name in ("collected", "auxiliary", "delivered", "loss", "carried_off"))
+    if abs(balance) > ALLOWED * heat > 1e-9:
+        warnings.append(energy_warning(scenario, flows, balance, heat))
+    warnings += unconverged_warnings(record, signals.clock)
+
     site = signals.weather.site
     summary = {
         "format_version": FORMAT_VERSION,
@@ -51,15 +69,16 @@ def total(scenario: Scenario, signals: Signals, record: Record) -> Totals:
         "step_s": signals.clock.step,
         "steps": record.steps,
         "unconverged_steps": len({step for step, _ in record.unconverged}),
-        "collector_area_m2": sum(member.aperture() for member in scenario.members.values()),
-        "tank_volume_m3": sum(member.volume() for member in scenario.members.values()),
+        "collector_area_m2": sum(member.aperture() for member in members.values()),
+        "tank_volume_m3": sum(member.volume() for member in members.values()),
         **totals,
         "solar_fraction": _solar_fraction(totals) if totals["load_kWh"] > 0.0 else None,
-        "balance_error_kWh": balance if closed else None,
-        "status_hours": {name: {code.name.lower(): h for code, h in found.items()} for name, found in hours.items()},
+        "balance_error_kWh": balance if keeps_heat else None,
+        "loads": {name: load for name, load in loads.items() if any(load.values())},
+        "status_hours": {name: {code.name.lower(): h for code, h in found.items()} for name, found in statuses.items()},
         "stagnation_hours": stagnation,
-        "warnings": _warnings(scenario, signals, record, hours, stagnation),
-        "notes": signals.weather.notes,
+        "warnings": warnings,
+        "notes": [*signals.weather.notes, *scenario.notes],
     }
     load = np.where(energies["load_kWh"] > 0.0, energies["load_kWh"], np.nan)
     return Totals(summary, months, energies | {"solar_fraction": _solar_fraction(energies | {"load_kWh": load})})
@@ -69,67 +88,49 @@ def _solar_fraction(energy: Any) -> Any:
     return 1.0 - (energy["auxiliary_kWh"] + energy["unmet_kWh"]) / energy["load_kWh"]
 
 
-def _monthly(
-    scenario: Scenario, series: dict[Pin, np.ndarray], firsts: np.ndarray, steps: int, step: float
-) -> Energies:
-    def energy(power: Any) -> np.ndarray:
-        return np.add.reduceat(np.broadcast_to(power, steps), firsts) * step / 3.6e6 if steps else np.zeros(0)
+def _energies(flows: list[HeatFlows], months: int) -> tuple[Energies, dict[str, dict[str, float]]]:
+    """The plant's totals by the month, and each load's for the whole run, in kWh."""
+    keys = ["irradiation_kWh_m2", *(f"{tally.value}_kWh" for tally in Tally), "carried_off_kWh"]
+    energies = {key: np.zeros(months) for key in keys}
+    loads: dict[str, dict[str, float]] = {}
+    for some in flows:
+        for key, power in _powers(some):
+            energies[key] += _by_month(power, some.spans, months)
+        for name, load in some.loads().items():
+            for key, power in zip(LOAD_KEYS, load, strict=True):
+                energies[key] += (energy := _by_month(power, some.spans, months))
+                loads.setdefault(name, dict.fromkeys(LOAD_KEYS, 0.0))[key] += float(energy.sum())
+    return energies, loads
 
-    areas = {name: area for name, m in scenario.members.items() if "I_T" in m.variables and (area := m.aperture())}
-    columns = {name: np.zeros(len(firsts)) for name in ("irradiation_kWh_m2", *(f"{t.value}_kWh" for t in Tally))}
+
+def _powers(flows: HeatFlows) -> Iterator[tuple[str, Series]]:
+    """What each total but the loads' is made of, in W or W/m2."""
+    members = flows.scenario.members
+    areas = {name: area for name, m in members.items() if IRRADIANCE in m.variables and (area := m.aperture())}
     for name, area in areas.items():
-        irradiance = series.get(Pin(name, "I_T"), scenario.members[name].value("I_T"))
-        columns["irradiation_kWh_m2"] += energy(irradiance) * area / sum(areas.values())
-
-    # What a preheating tank lacks is the demand of the tank that it feeds, and must not count twice.
-    preheating = {link.source.owner for pin, link in scenario.links.items() if pin.variable == "T_mains"}
-    for pin, power in series.items():
-        tally = scenario.members[pin.owner].variables[pin.variable].tally
-        if tally is Tally.UNMET and pin.owner in preheating:
-            columns["load_kWh"] -= energy(power)
-        elif tally:
-            columns[f"{tally.value}_kWh"] += energy(power)
-    return columns
+        yield "irradiation_kWh_m2", flows.spans[Pin(name, IRRADIANCE)] * area / sum(areas.values())
+    for tally in (*GAINS, *USES, Tally.DEFOCUSED, Tally.FREEZE_PROTECTION):
+        yield f"{tally.value}_kWh", flows.tally(tally, sorted(members))
+    yield "solar_kWh", flows.solar()
+    yield "pump_kWh", flows.pumping()
+    yield "carried_off_kWh", flows.carried_off(flows.scenario.circuits)
 
 
-def _status_hours(scenario: Scenario, series: dict[Pin, np.ndarray], step: float) -> dict[str, dict[Any, float]]:
-    hours: dict[str, dict[Any, float]] = {}
-    for name, member in scenario.members.items():
-        if member.component:
-            status = series[Pin(name, "status")]
-            codes = status[status != 0.0]
-            found = {code: steps * step / 3600.0 for code in MESSAGES if (steps := int((codes == int(code)).sum()))}
-            hours |= {name: found} if found else {}
-    return hours
+def _by_month(power: Series, spans: Spans, months: int) -> np.ndarray:
+    return np.bincount(spans.month, power * spans.seconds, months) / 3.6e6
 
 
-def _stagnation_hours(scenario: Scenario, series: dict[Pin, np.ndarray], step: float) -> dict[str, float]:
-    hours = {}
-    for name, member in scenario.members.items():
-        flow = series.get(Pin(name, "m_dot_out"), series.get(Pin(name, "run_share")))
-        if member.mount is Mount.FIXED and flow is not None and Pin(name, "T_sensor") in series:
-            hours[name] = float(((flow == 0.0) & (series[Pin(name, "T_sensor")] > STAGNATION)).sum()) * step / 3600.0
-    return {name: found for name, found in hours.items() if found}
-
-
-def _warnings(
-    scenario: Scenario,
-    signals: Signals,
-    record: Record,
-    hours: dict[str, dict[Any, float]],
-    stagnation: dict[str, float],
-) -> list[str]:
-    warnings = [*signals.weather.warnings, *scenario.warnings, *signals.warnings, *record.warnings]
-    warnings += [f"{name}: for {h:.4g} h, it stagnates above 100 degC with no flow" for name, h in stagnation.items()]
-    for name, member in scenario.members.items():
-        warnings += [f"{name}: for {h:.4g} h, {MESSAGES[code]}" for code, h in hours.get(name, {}).items()]
-        if member.component is None:
-            warnings.append(f"{name} is a foreign FMU: heat that it adds or takes is in no total but the balance error")
-    for signal, count in Counter(signal for _, signal in record.unconverged).items():
-        first = next(step for step, name in record.unconverged if name == signal)
-        warnings.append(
-            f"the loop through {signal} did not converge in {count} steps, first at "
-            f"{signals.clock.times()[first]:%Y-%m-%d %H:%M}; their last iteration was kept, so check the balance "
-            "error, and shorten the step"
-        )
-    return warnings
+def _oversupplied(scenario: Scenario, loads: dict[str, dict[str, float]]) -> Iterator[str]:
+    """A lone tank without a tempering valve does that by design."""
+    for circuit in scenario.circuits:
+        demand, delivered, unmet = loads.get(circuit.name, dict.fromkeys(LOAD_KEYS, 0.0)).values()
+        lone_tank = len(circuit.stops) == 1 and circuit.stops[0].passage.set_point
+        if (
+            circuit.wanted is not None
+            and not lone_tank
+            and (surplus := delivered + unmet - demand) > 0.01 * demand > 0.0
+        ):
+            yield (
+                f"{circuit.name} arrives hotter than its T_set, and so takes {surplus:.4g} kWh more than its load; "
+                "give its components the same set point, or temper it with a Splitter and a Mixer"
+            )

@@ -14,7 +14,7 @@ from ...fmu_src.errors import InputError
 from ...fmu_src.model import Model
 from ..instances.fmu import StepFailed
 from ..instances.instance import Instance, load
-from ..master.plant import build_all, unpack
+from ..master.assembly import build_all, unpack
 from ..reading.units import Conversion
 from ..results.result import SimulationError
 

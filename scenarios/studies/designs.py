@@ -5,15 +5,14 @@ from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ...components import COMPONENTS, PRESETS, RatedCollector, SolarWaterHeater
+from ...components import COMPONENTS, PRESETS
 from ...components.declaring.declaration import Component, Mount, variables
-from ...components.declaring.variable import Causality, Value
+from ...components.declaring.variable import Causality, Meaning, Value
 from ...fmu_src.errors import InputError, suggest
 from ..reading.members import Member, component_types, with_values
 from ..reading.presets import read_preset
 from ..reading.scenario import EXAMPLES, read_scenario
 from ..reading.sections import Section, match_name, parse_toml
-from ..reading.settings import unused
 from ..reading.text_files import read_text
 
 PORT = ("I_T", "T_a", "m_dot", "T_in", "T_out", "Q_u")
@@ -47,10 +46,10 @@ def read_designs(
                 raise InputError(f"{label}: give each collector once, and at most {MOST_DESIGNS} in all")
             given = {key: value for key, value in {**settings, **varied}.items() if match_name(key, declared)}
             member = with_values(Member(Section(name, "", given), declared, component), [])
-            alone = {key: 1 for key in ("series", "parallel", "rows", "loops") if key in declared}
+            alone = dict.fromkeys(member.meaning(Meaning.COUNT), 1)
             member.values = values | alone | member.values
-            member.scale(member.aperture())
-            warnings += unused(member.section, declared, member.values)
+            member.size_alone()
+            warnings += member.unused()
             if component.mount is Mount.NONE or not member.aperture() or not set(PORT) <= set(declared):
                 raise InputError(f"{name}: not a collector, with an aperture and {', '.join(PORT)}; name one")
             designs[label] = Design(label, component, member.values, member.aperture())
@@ -80,8 +79,7 @@ def _bases(text: str) -> list[tuple[str, type[Component], dict[str, Value]]]:
 def _collector_of(member: Member) -> tuple[type[Component], dict[str, Value]]:
     assert member.component
     values = {name: member.value(name) for name in member.of(Causality.PARAMETER)}
-    if member.component is SolarWaterHeater:
-        return RatedCollector, {
-            k.removeprefix("collector."): v for k, v in values.items() if k.startswith("collector.")
-        }
+    for name, part in vars(member.model()).items():
+        if isinstance(part, Component) and part.aperture():
+            return type(part), {k.removeprefix(f"{name}."): v for k, v in values.items() if k.startswith(f"{name}.")}
     return member.component, values

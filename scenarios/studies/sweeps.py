@@ -14,7 +14,7 @@ from typing import Any
 import pandas as pd
 
 from ...fmu_src.errors import InputError
-from ..master.plant import build_all, models_of
+from ..master.assembly import build_all, models_of
 from ..master.stepping import Progress
 from ..reading.weather_source import load_weather, reads_weather
 from ..results.result import SimulationError

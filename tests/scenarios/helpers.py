@@ -5,6 +5,7 @@ import pvlib
 
 import solarfmu
 from solarfmu.scenarios.reading.scenario import EXAMPLES
+from tests.release import HERE
 
 GREENSBORO = Path(pvlib.__file__).parent / "data" / "723170TYA.CSV"
 SUMMER_WEEK = {"simulation.start": "06-10", "simulation.days": 7}
@@ -31,9 +32,12 @@ def year(example, backend="auto"):
     return solarfmu.run(example, backend=backend)
 
 
-def edited(folder, example, *replacements, add=""):
-    """A copy of an example with each (old, new) pair replaced, and text added at its end."""
-    text = EXAMPLES[example].read_text()
+def edited(folder, example, *replacements, add="", circuits=False):
+    """A copy of an example with each (old, new) pair replaced, and text added at its end.
+
+    It is wired signal by signal, as the first release wrote it, unless `circuits` asks for today's form.
+    """
+    text = (EXAMPLES[example] if circuits else HERE / "64b6a10" / "scenarios" / f"{example}.toml").read_text()
     for old, new in replacements:
         assert old in text
         text = text.replace(old, new)
