@@ -20,8 +20,9 @@ from .reporting import report_html
 from .scenarios.exchange.ssp import ssp_bytes
 from .scenarios.master.stepping import Progress, simulate
 from .scenarios.reading import weather_source
+from .scenarios.reading.dicts import flat_settings
 from .scenarios.reading.members import Member, component_types, with_values
-from .scenarios.reading.scenario import EXAMPLES, Scenario, read_scenario
+from .scenarios.reading.scenario import EXAMPLES, Scenario, ScenarioSource, read_scenario
 from .scenarios.reading.sections import Section, match_name
 from .scenarios.reading.signals import prepare_signals
 from .scenarios.results.result import Result, SimulationError, make_result
@@ -34,7 +35,7 @@ Settings = Mapping[str, Any] | None
 
 
 def run(
-    scenario: str | Path,
+    scenario: ScenarioSource,
     *,
     weather: WeatherSource | None = None,
     step: float | str | None = None,
@@ -44,7 +45,9 @@ def run(
     progress: Progress | None = None,
     report: bool = True,
 ) -> Result:
-    """Run a scenario file or a shipped example.
+    """Run a scenario file, a shipped example, or a dict in the shape of a file.
+
+    A dict may hold Series as profiles, classes as types, and a DataFrame as the weather.
 
     `settings` replace its values, as in `{"tank.volume": "400 L"}`. Files are written only if `out` names a
     folder, and `report` says whether `report.html` is among them. `progress` is called with the steps done and
@@ -66,7 +69,7 @@ def run(
 
 
 def export(
-    scenario: str | Path,
+    scenario: ScenarioSource,
     out: str | Path,
     *,
     weather: WeatherSource | None = None,
@@ -159,14 +162,14 @@ def read_weather(source: str | Path | pd.DataFrame, **options: Any) -> Weather:
 
 
 def _read(
-    scenario: str | Path, weather: WeatherSource | None, step: float | str | None, settings: Settings
+    scenario: ScenarioSource, weather: WeatherSource | None, step: float | str | None, settings: Settings
 ) -> Scenario:
     return read_scenario(scenario, all_settings(weather, step, settings))
 
 
 def all_settings(weather: WeatherSource | None, step: float | str | None, settings: Settings) -> dict[str, Any]:
     given = {key: value for key, value in (("weather.file", weather), ("simulation.step", step)) if value is not None}
-    return {**(settings or {}), **given}
+    return flat_settings(settings) | flat_settings(given)
 
 
 def _classes(item: str | Path | type[Component]) -> list[type[Component]]:

@@ -17,14 +17,16 @@ from .fmu_src.archive import write_together
 from .fmu_src.errors import InputError, suggest
 from .plots import png
 from .scenarios.master.stepping import Progress
+from .scenarios.reading.dicts import dotted, flat_settings
 from .scenarios.reading.members import Member, orientation, with_values
 from .scenarios.reading.presets import preset_text
+from .scenarios.reading.scenario import ScenarioSource
 from .scenarios.reading.sections import Section
 from .scenarios.reading.settings import quantity, value_of
 from .scenarios.results.result import as_text
 from .scenarios.studies.cases import Study
 from .scenarios.studies.curves import Curves, trace_curves
-from .scenarios.studies.designs import read_designs
+from .scenarios.studies.designs import Collector, read_designs
 from .scenarios.studies.fits import Fit, fit_collector
 from .scenarios.studies.measurements import read_measurements
 from .scenarios.studies.optima import GOALS, Optimum, Search, find_optimum
@@ -40,7 +42,7 @@ MOST_VARIED = 8  # by `optimize`
 
 
 def curve(
-    *collectors: str | Path,
+    *collectors: Collector,
     settings: Settings = None,
     vary: Mapping[str, Any] | None = None,
     backend: str = "auto",
@@ -54,8 +56,8 @@ def curve(
     if not collectors:
         raise InputError("name a collector, as in `curve selective-single`")
     warnings: list[str] = []
-    grid = {key: values_of(key, given) for key, given in (vary or {}).items()}
-    designs = read_designs(collectors, settings or {}, grid, warnings)
+    grid = {key: values_of(key, given) for key, given in dotted(vary or {}, "vary").items()}
+    designs = read_designs(collectors, flat_settings(settings), grid, warnings)
     folder = _folder(out)
     curves = trace_curves(designs, backend, warnings)
     if folder:
@@ -70,7 +72,7 @@ def curve(
 
 
 def sweep(
-    scenario: str | Path,
+    scenario: ScenarioSource,
     vary: Mapping[str, Any] | None = None,
     *,
     weather: WeatherSource | Sequence[WeatherSource] | None = None,
@@ -89,7 +91,8 @@ def sweep(
     that fails has its message in the column `error`. With `out`, the cases that an earlier sweep finished there
     are not run again, and `plot` names the column that the picture shows.
     """
-    grid = {WEATHER if key.lower() == WEATHER else key: values_of(key, given) for key, given in (vary or {}).items()}
+    varied = dotted(vary or {}, "vary")
+    grid = {WEATHER if key.lower() in (WEATHER, "weather") else key: values_of(key, v) for key, v in varied.items()}
     if isinstance(weather, list | tuple):
         grid, weather = ({WEATHER: list(weather)} if weather else {}) | grid, None
     if not grid:
@@ -109,7 +112,7 @@ def sweep(
 
 
 def optimize(
-    scenario: str | Path,
+    scenario: ScenarioSource,
     vary: Mapping[str, Any],
     *,
     goal: str = "yield",
@@ -128,6 +131,7 @@ def optimize(
     """
     if goal not in GOALS:
         raise InputError(f"goal = {goal}: {suggest(goal, GOALS)}")
+    vary = dotted(vary, "vary")
     if not 1 <= len(vary) <= MOST_VARIED:
         raise InputError(f"give from 1 to {MOST_VARIED} values to vary, as in collector.tilt=0:90")
     if (goal == "area") != (solar_fraction is not None):

@@ -2,13 +2,13 @@
 
 from importlib.resources import files
 from pathlib import Path
-from typing import Any
 
 import jinja2
 
 from .. import labels
 from ..fmu_src.errors import InputError
 from ..scenarios.reading.members import Member
+from ..scenarios.reading.python_values import brief
 from ..scenarios.reading.scenario import Scenario
 from ..scenarios.results.result import Result
 from . import charts
@@ -52,6 +52,5 @@ def _values(member: Member) -> list[tuple[str, str, str]]:
     ]
 
 
-def _settings(scenario: Scenario) -> dict[str, Any]:
-    plain = str | int | float | Path
-    return {key: v if isinstance(v, plain | list) else type(v).__name__ for key, v in scenario.overrides.items()}
+def _settings(scenario: Scenario) -> dict[str, str]:
+    return {key: brief(value) for key, value in scenario.overrides.items()}

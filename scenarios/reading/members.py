@@ -14,6 +14,7 @@ from ...components.declaring.variable import Causality, Meaning, Tally, Variable
 from ...components.physics.fluids import Fluid, Medium, medium
 from ...fmu_src.errors import InputError, suggest
 from ...fmu_src.fields import assign
+from ...fmu_src.user_classes import UserClass
 from ...fmu_src.user_files import load_components
 from ...fmu_src.variable_table import condition
 from ..exchange.foreign import FmuFile, read_fmu
@@ -201,6 +202,9 @@ def read_member(section: Section) -> Member:
     if not keys:
         section.refuse("type", f"missing; give one of {', '.join(COMPONENTS)}, or the path of a .py or .fmu file")
     key = keys[-1]
+    if isinstance(given := section.values[key], UserClass):
+        component = given.load()
+        return _co_simulated(Member(section, variables(component), component))
     text = (section.get(key, str) or "").strip() or section.refuse(key, "must name a component")
     if text.lower().endswith(".fmu"):
         file = read_fmu(section.path(key, text))

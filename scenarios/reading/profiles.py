@@ -1,4 +1,4 @@
-"""Loads and set points that follow the clock: a daily pattern, or a time series from a file."""
+"""Loads and set points that follow the clock: a daily pattern, or a time series from a file or from pandas."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..tables.options import TableOptions, read_options
-from ..tables.series import read_series
+from ..tables.series import from_pandas, read_series
 from ..tables.timeline import fixed_zone, standard_offset
 from .clock import Clock, resample
 from .sections import Section
@@ -47,7 +47,7 @@ class Profile:
         if not self._covers(values, offset, clock):
             end = begin + pd.Timedelta(seconds=clock.duration)
             self.section.refuse(
-                "file",
+                "values" if "values" in self.section.values else "file",
                 f"it runs from {times[0]} to {times[-1]}, and does not cover the run from {begin} to {end}; "
                 "extend it, or set simulation.start and simulation.days",
             )
@@ -58,7 +58,11 @@ class Profile:
 
 
 def read_profile(section: Section) -> Profile:
-    section.keep_to(["daily", "total", "unit", "file", "column", *TableOptions.keys()])
+    section.keep_to(["daily", "total", "unit", "file", "values", "column", *TableOptions.keys()])
+    _settle_values(section)
+    for key in ("values", "file"):
+        if isinstance(section.values.get(key), pd.Series | pd.DataFrame):
+            return _from_pandas(section, key)
     unit, file = section.get("unit", str), section.get("file", str)
     if ("daily" in section.values) == (file is not None):
         section.refuse("daily", "give either `daily`, a list of values for equal parts of the day, or `file`")
@@ -69,6 +73,40 @@ def read_profile(section: Section) -> Profile:
     if "total" in section.values:
         values, unit = _scaled(section, values)
     return Profile(section, values, unit, DAY / len(values))
+
+
+def _settle_values(section: Section) -> None:
+    """Leave one source of values. `values` stands for `daily` if it is a list, and for `file` if it is a path."""
+    values, overrides = section.values, section.overrides
+    key = "values" if "values" in values else "file"
+    given = values.get(key)
+    if key == "file" and not isinstance(given, pd.Series | pd.DataFrame):
+        return
+    if not isinstance(given, pd.Series | pd.DataFrame | list | str):
+        section.refuse(key, "must be a Series with times, a file, or a list of values for equal parts of the day")
+    if key in overrides:  # a setting replaces the scenario's own source, with the keys that suit only that source
+        unsuited = ["column", *TableOptions.keys()] if isinstance(given, list) else ["total"]
+        for old in ("daily", "file", *unsuited, *["column"] * isinstance(given, pd.Series)):
+            if old not in overrides:
+                values.pop(old, None)
+    if others := [other for other in ("daily", "file") if other in values and other != key]:
+        section.refuse(key, f"`{others[0]}` gives the values too; remove one")
+    if isinstance(given, list | str):
+        usual = "daily" if isinstance(given, list) else "file"
+        values[usual] = values.pop(key)
+        if key in overrides:
+            overrides[usual] = overrides.pop(key)
+
+
+def _from_pandas(section: Section, key: str) -> Profile:
+    if "total" in section.values:
+        section.refuse("total", "this scales a `daily` pattern; the values of a Series are used as they are")
+    source = f"{section.overrides.get(key, section.origin)}: {section.name}.{key}"
+    series = from_pandas(section.values[key], source, section.get("column", str), read_options(TableOptions, section))
+    unit = section.get("unit", str)
+    if key in section.overrides and "unit" not in section.overrides:
+        unit = series.unit or unit  # the scenario's unit is that of the values that were replaced
+    return Profile(section, series.values, unit or series.unit or None, series.interval, series.start)
 
 
 def _scaled(section: Section, weights: np.ndarray) -> tuple[np.ndarray, str]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,7 @@ from ...fmu_src.errors import InputError, suggest
 from ..weather import Surface
 from . import weather_source
 from .circuits import Circuit
+from .dicts import ORIGIN, flat_settings, scenario_tables, scenario_text
 from .layout import connect
 from .members import Member, orientation, read_member
 from .profiles import Profile, read_profile
@@ -23,6 +25,7 @@ EXAMPLES = {path.stem: path for path in sorted((Path(__file__).parents[1] / "exa
 TABLES = ("simulation", "weather", "connections")
 GROUPS = ("components", "profiles", "surfaces")
 CIRCUITS = "circuits"  # their names are apart from all others, so that a circuit may be called after its load
+ScenarioSource = str | Path | Mapping[str, Any]  # a file, a shipped example, or a dict in the shape of a file
 
 
 @dataclass
@@ -44,6 +47,8 @@ class Scenario:
 
 def find_scenario(name: str | Path) -> Path:
     """A file, or else a shipped example."""
+    if not isinstance(name, str | PathLike):
+        raise InputError(f"scenario: must be a file, an example's name or a dict, and is of type {type(name).__name__}")
     path = Path(name)
     if path.is_file():
         return path
@@ -52,14 +57,23 @@ def find_scenario(name: str | Path) -> Path:
     raise InputError(f"{name}: no such scenario file or example; {suggest(path.stem, EXAMPLES)}")
 
 
+def _load(name: ScenarioSource, locate: Locate | None) -> tuple[Path, str, dict[str, Any]]:
+    """The path that messages name, the text that a report shows, and the top table."""
+    if isinstance(name, Mapping):
+        values = scenario_tables(name, TABLES, GROUPS)
+        return ORIGIN, scenario_text(values, GROUPS), values
+    path = Path(name) if locate else find_scenario(name)
+    text = read_text(locate(path) if locate else path)
+    return path, text, parse_toml(text, path)
+
+
 def read_scenario(
-    name: str | Path, settings: Mapping[str, Any] | None = None, locate: Locate | None = None
+    name: ScenarioSource, settings: Mapping[str, Any] | None = None, locate: Locate | None = None
 ) -> Scenario:
     """`settings` replace values of the file, by `NAME.KEY`. With `locate`, `name` is a path for it to find."""
-    path, locate = (Path(name), locate) if locate else (find_scenario(name), Path)
-    origin = str(path)
-    text = read_text(locate(path))
-    top = Section(origin, "", parse_toml(text, path), locate=locate)
+    path, text, values = _load(name, locate)
+    origin, locate, settings = str(path), locate or Path, flat_settings(settings)
+    top = Section(origin, "", values, locate=locate)
     top.check_version(FORMAT_VERSION)
     top.keep_to(["version", "title", *TABLES, *GROUPS, CIRCUITS])
     tables = {key: Section.of(origin, key, top.values.get(key, {}), locate) for key in TABLES}

@@ -5,6 +5,7 @@ import tomllib
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
+from enum import Enum
 from pathlib import Path
 from typing import Any, NoReturn, TypeVar
 
@@ -91,7 +92,9 @@ class Section:
 
     def refuse(self, key: str, problem: str) -> NoReturn:
         value = self.values.get(key)
-        shown = f' = "{value}"' if isinstance(value, str) else "" if isinstance(value, list | None) else f" = {value}"
+        text = f"{type(value).__name__}.{value.name}" if isinstance(value, Enum) else str(value)
+        long = isinstance(value, list | None) or "\n" in text  # as that of a Series or a DataFrame is
+        shown = f' = "{value}"' if isinstance(value, str) else "" if long else f" = {text}"
         raise InputError(
             f"{self.overrides.get(key, self.origin)}: {self.name}{'.' * bool(self.name)}{key}{shown}: {problem}"
         )

@@ -13,7 +13,9 @@ from typing import Any
 from ...fmu_src.errors import InputError
 from ...fmu_src.model import code_digest, generator, own_code
 from ..master.stepping import simulate
-from ..reading.scenario import Scenario, find_scenario, read_scenario
+from ..reading.dicts import ORIGIN, flat_settings
+from ..reading.python_values import fingerprint, plain
+from ..reading.scenario import Scenario, ScenarioSource, find_scenario, read_scenario
 from ..reading.signals import prepare_signals
 from ..results.totals import total
 from ..weather import Weather
@@ -37,14 +39,21 @@ class Study:
     files: dict[Path, bytes] = field(default_factory=dict)
     code: tuple[str, bytes] = field(default_factory=_code)
     memo: dict[Any, Any] = field(default_factory=dict)
+    given: dict[str, Any] | None = None  # the scenario, if it is a dict and not the file at `path`
 
     @classmethod
-    def of(cls, scenario: str | Path, settings: Mapping[str, Any], backend: str) -> "Study":
-        return cls(find_scenario(scenario), dict(settings), backend)
+    def of(cls, scenario: ScenarioSource, settings: Mapping[str, Any], backend: str) -> "Study":
+        if isinstance(scenario, Mapping):
+            return cls(ORIGIN, flat_settings(settings), backend, given=plain(scenario, str(ORIGIN)))
+        return cls(find_scenario(scenario), flat_settings(settings), backend)
+
+    @property
+    def source(self) -> ScenarioSource:
+        return self.path if self.given is None else self.given
 
     def read(self, case: Case) -> Scenario:
         """Read a case from the disk, and keep the files that it names."""
-        scenario = read_scenario(self.path, {**self.settings, **case}, self._keep)
+        scenario = read_scenario(self.source, {**self.settings, **case}, self._keep)
         scenario.weather.locate = Path  # the weather travels as it was read
         return scenario
 
@@ -64,9 +73,10 @@ class Study:
 
     @cached_property
     def digest(self) -> str:
-        """Of all but the weather that a case's result depends on."""
+        """A hash of everything that a case's result depends on, except the weather."""
         files = sorted((path.name, hashlib.sha256(data).hexdigest()) for path, data in self.files.items())
-        return hashlib.sha256(repr((self.code, self.backend, self.settings, files)).encode()).hexdigest()
+        values = fingerprint([self.given, self.settings])
+        return hashlib.sha256(repr((self.code, self.backend, values, files)).encode()).hexdigest()
 
     def run(self, case: Case, weather: Weather) -> Outcome:
         """Never raises for a case's own fault. It needs no file of the machine that packed the study."""
@@ -85,7 +95,7 @@ class Study:
                 return copies[path]
 
             try:
-                scenario = read_scenario(self.path, {**self.settings, **case, "weather.file": weather}, locate)
+                scenario = read_scenario(self.source, {**self.settings, **case, "weather.file": weather}, locate)
                 signals = prepare_signals(scenario, self.memo)
                 return total(scenario, signals, simulate(scenario, signals, self.backend)).summary
             except InputError as error:

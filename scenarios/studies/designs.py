@@ -9,14 +9,18 @@ from ...components import COMPONENTS, PRESETS
 from ...components.declaring.declaration import Component, Mount, variables
 from ...components.declaring.variable import Causality, Meaning, Value
 from ...fmu_src.errors import InputError, suggest
+from ...fmu_src.user_classes import UserClass
 from ..reading.members import Member, component_types, with_values
 from ..reading.presets import read_preset
-from ..reading.scenario import EXAMPLES, read_scenario
+from ..reading.python_values import plain
+from ..reading.scenario import EXAMPLES, Scenario, ScenarioSource, read_scenario
 from ..reading.sections import Section, match_name, parse_toml
 from ..reading.text_files import read_text
 
 PORT = ("I_T", "T_a", "m_dot", "T_in", "T_out", "Q_u")
 MOST_DESIGNS = 24
+Collector = ScenarioSource | type[Component]
+Base = tuple[str, type[Component], dict[str, Value]]  # a name, a class and its values
 
 
 class Design(NamedTuple):
@@ -27,10 +31,11 @@ class Design(NamedTuple):
 
 
 def read_designs(
-    items: Sequence[str | Path], settings: Mapping[str, Any], vary: Mapping[str, Sequence[Any]], warnings: list[str]
+    items: Sequence[Collector], settings: Mapping[str, Any], vary: Mapping[str, Sequence[Any]], warnings: list[str]
 ) -> list[Design]:
     """Each collector with each combination of `vary`. A setting goes to the collectors that have it."""
-    bases = [base for item in items for base in _bases(str(item))]
+    dicts = sum(isinstance(item, Mapping) for item in items)
+    bases = [base for n, item in enumerate(items, 1) for base in _bases_of(item, f" {n}" * (dicts > 1))]
     known = {name: None for _, component, _ in bases for name in variables(component)}
     for key in (*settings, *vary):
         if match_name(key, known) is None:
@@ -56,7 +61,17 @@ def read_designs(
     return list(designs.values())
 
 
-def _bases(text: str) -> list[tuple[str, type[Component], dict[str, Value]]]:
+def _bases_of(item: Collector, number: str) -> list[Base]:
+    """A dict is named by its title. Without one, `number` tells it from other dicts."""
+    if isinstance(item, Mapping):
+        scenario = read_scenario(item)
+        name = scenario.title + number * (scenario.title == scenario.path.stem)
+        return _collectors_in(scenario, name, name)
+    given = plain(item, "curve", "collector")
+    return [(given.name, given.load(), {})] if isinstance(given, UserClass) else _bases(str(given))
+
+
+def _bases(text: str) -> list[Base]:
     path = Path(text)
     if name := match_name(text, PRESETS):
         return [(name, PRESETS[name].component, PRESETS[name].values)]
@@ -70,10 +85,14 @@ def _bases(text: str) -> list[tuple[str, type[Component], dict[str, Value]]]:
     if path.is_file() and "type" in map(str.lower, parse_toml(read_text(path), path)):
         preset = read_preset(path)
         return [(path.stem, preset.component, preset.values)]
-    members = [member for member in read_scenario(text).members.values() if member.aperture()]
+    return _collectors_in(read_scenario(text), path.stem, text)
+
+
+def _collectors_in(scenario: Scenario, name: str, origin: str) -> list[Base]:
+    members = [member for member in scenario.members.values() if member.aperture()]
     if not members:
-        raise InputError(f"{text}: the scenario has no collector; name one that has")
-    return [(path.stem + f".{member.name}" * (len(members) > 1), *_collector_of(member)) for member in members]
+        raise InputError(f"{origin}: the scenario has no collector; name one that has")
+    return [(name + f".{member.name}" * (len(members) > 1), *_collector_of(member)) for member in members]
 
 
 def _collector_of(member: Member) -> tuple[type[Component], dict[str, Value]]:

@@ -6,7 +6,10 @@ from decimal import Decimal
 from numbers import Real
 from typing import Any, NamedTuple
 
+import pandas as pd
+
 from ...fmu_src.errors import InputError
+from ..reading.python_values import brief, fingerprint, plain
 from ..reading.units import conversion, split_quantity
 
 MOST_CASES = 1_000_000
@@ -38,8 +41,9 @@ def number_and_unit(value: Any) -> tuple[float, str] | None:
 def values_of(key: str, given: Any) -> list[Any]:
     """From a list, from `2,4,6`, or from `first:last:step`. A unit at the end holds for all."""
     if not isinstance(given, str):
-        items = given if isinstance(given, Iterable) else [given]
-        values = [item.item() if hasattr(item, "item") else item for item in items]
+        profile = isinstance(given, pd.Series) and isinstance(given.index, pd.DatetimeIndex)
+        several = isinstance(given, Iterable) and not (profile or isinstance(given, pd.DataFrame))
+        values = [plain(item, "vary", key) for item in (given if several else [given])]
     elif given.count(":") == 2 and all(number_and_unit(part) for part in given.split(":")):
         (first, last, step), unit = _in_one_unit(key, given, given.split(":"))
         count = (last - first) / step if step else -1.0
@@ -54,14 +58,16 @@ def values_of(key: str, given: Any) -> list[Any]:
             values = [*(f"{value} {parsed[-1][1]}".strip() for value in values[:-1]), values[-1]]
         if len(values) == 1 and re.fullmatch(r"[-+\d.]+:[-+\d.]+( .*)?", values[0]):
             raise InputError(f"{key} = {given}: give the step too, as in first:last:step")
-    if not values or len(set(map(repr, values))) < len(values):
-        raise InputError(f"{key} = {given}: give at least one value and each once, as in 2,4,6 or 2:10:2")
+    if not values or len(set(map(fingerprint, values))) < len(values):
+        shown = given if isinstance(given, str) else f"[{', '.join(map(brief, values))}]"
+        raise InputError(f"{key} = {shown}: give at least one value and each once, as in 2,4,6 or 2:10:2")
     return values
 
 
 def bounds_of(key: str, given: Any) -> Bounds:
     """From a pair, or from `low:high`."""
     parts = given.split(":") if isinstance(given, str) else list(given) if isinstance(given, Iterable) else []
+    parts = plain(parts, "vary", key)
     if len(parts) == 2 and all(map(number_and_unit, parts)):
         (low, high), unit = _in_one_unit(key, given, parts)
         if -1e300 < low < high < 1e300:

@@ -8,6 +8,7 @@ from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass
 from itertools import product
 from math import prod
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,8 @@ import pandas as pd
 from ...fmu_src.errors import InputError
 from ..master.assembly import build_all, models_of
 from ..master.stepping import Progress
+from ..reading.dicts import dotted
+from ..reading.python_values import brief, fingerprint
 from ..reading.weather_source import load_weather, reads_weather
 from ..results.result import SimulationError
 from ..weather import Weather
@@ -99,12 +102,20 @@ def column_of(key: str, values: Sequence[Any], positions: list[int]) -> tuple[st
     """Numbers with their unit in the header, if all values are numbers of one unit."""
     if key == WEATHER:
         named = [str(v) if isinstance(v, str | Path) else getattr(v, "source", "table") for v in values]
-        named = [name + f" {n + 1}" * (named.count(name) > 1) for n, name in enumerate(named)]
-        return "weather", [named[position] for position in positions]
+        return "weather", _numbered(named, positions)
+    if not all(isinstance(value, str | Real) for value in values):
+        names = [value.name if isinstance(value, pd.Series) else None for value in values]
+        return key, _numbered([str(name or brief(v)) for name, v in zip(names, values, strict=True)], positions)
     parsed = [found for value in values if (found := number_and_unit(value))]
     if len(parsed) < len(values) or len({unit for _, unit in parsed}) > 1:
         return key, [str(values[position]) for position in positions]
     return key + f" [{parsed[0][1]}]" * bool(parsed[0][1]), [parsed[position][0] for position in positions]
+
+
+def _numbered(names: list[str], positions: list[int]) -> list[str]:
+    """The name at each position. Names that are alike get their number in the list."""
+    names = [name + f" {n + 1}" * (names.count(name) > 1) for n, name in enumerate(names)]
+    return [names[position] for position in positions]
 
 
 def first_sound(study: Study, cases: Sequence[Case]) -> Case:
@@ -124,7 +135,8 @@ def first_sound(study: Study, cases: Sequence[Case]) -> Case:
 def _tasks(study: Study, grid: Mapping[str, Sequence[Any]], cases: Sequence[Case]) -> Iterator[tuple[str, Task]]:
     """Each case with its weather, under a key that changes with anything that its result depends on."""
     sound = first_sound(study, cases)
-    study.keep_files(value for key, values in grid.items() if key != WEATHER for value in values)
+    varied = [dotted({key: value}, "vary") for key, values in grid.items() if key != WEATHER for value in values]
+    study.keep_files(value for settings in varied for value in settings.values())
     weather_keys = list(filter(reads_weather, grid))
     weathers: dict[tuple[int, ...], tuple[Weather, str]] = {}
     for case in cases:
@@ -140,7 +152,7 @@ def _tasks(study: Study, grid: Mapping[str, Sequence[Any]], cases: Sequence[Case
     for case in cases:
         weather, digest = weathers[tuple(id(case[key]) for key in weather_keys)]
         settings = {key: value for key, value in case.items() if key != WEATHER}
-        typed = sorted((key, number_and_unit(value) or str(value)) for key, value in settings.items())
+        typed = sorted((key, number_and_unit(value) or fingerprint(value)) for key, value in settings.items())
         yield hashlib.sha256(repr((study.digest, digest, typed)).encode()).hexdigest()[:32], Task(settings, weather)
 
 
