@@ -4,13 +4,18 @@ from .collectors.flat_plate import FlatPlateCollector, TopLoss
 from .collectors.rated import Modifier, RatedCollector, Rating
 from .collectors.trough import Control, TroughReceiver
 from .controls.controller import DifferentialController
+from .controls.set_point import SetPointController
 from .declaring.declaration import Component, Mount, array, celsius, input_, output, parameter, part, scratch
 from .declaring.dynamics import indicator, state, states
 from .declaring.passage import Filling, Passage, Role
 from .declaring.port import Port
 from .declaring.status import Status
 from .declaring.variable import Meaning, Tally
+from .hydraulics.heat_exchanger import HeatExchanger
+from .hydraulics.heat_load import HeatLoad
+from .hydraulics.mixer import Mixer
 from .hydraulics.pipe import Pipe
+from .hydraulics.splitter import Split, Splitter
 from .physics.annulus import Annulus
 from .physics.exchanger import Exchanger
 from .physics.fluids import Fluid
@@ -32,6 +37,11 @@ COMPONENTS: dict[str, type[Component]] = {
         DifferentialController,
         Pipe,
         SolarWaterHeater,
+        Splitter,
+        Mixer,
+        HeatExchanger,
+        SetPointController,
+        HeatLoad,
     )
 }
 
@@ -48,8 +58,11 @@ __all__ = [
     "Filling",
     "FlatPlateCollector",
     "Fluid",
+    "HeatExchanger",
+    "HeatLoad",
     "Meaning",
     "MixedTank",
+    "Mixer",
     "Modifier",
     "Mount",
     "Passage",
@@ -58,8 +71,11 @@ __all__ = [
     "RatedCollector",
     "Rating",
     "Role",
+    "SetPointController",
     "Sky",
     "SolarWaterHeater",
+    "Split",
+    "Splitter",
     "Status",
     "Tally",
     "TopLoss",

@@ -8,6 +8,8 @@ from .variable import Variable
 
 MAIN = "main"  # the passage that a component's bare name stands for in a circuit
 TAP = "tap"
+BRANCH = "branch"
+SECONDARY = "secondary"
 
 
 class Role(Enum):

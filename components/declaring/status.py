@@ -25,6 +25,7 @@ class Status(IntEnum):
     BAD_VALUE = 102
     ARITHMETIC = 103
     OVERDRAWN = 104
+    SUPPLY_TOO_COLD = 110
 
 
 FIRST_FAILURE = 100
@@ -50,4 +51,5 @@ MESSAGES = {
     Status.BAD_VALUE: "a parameter or an input is outside its limits",
     Status.ARITHMETIC: "the model divided by zero, or left the domain of a function or the end of a list",
     Status.OVERDRAWN: "Q_in has cooled the tank to -100 degC; check its sign and unit, or shorten the step",
+    Status.SUPPLY_TOO_COLD: "T_supply must be above T_return while there is demand, or no flow can carry the heat",
 }
