@@ -2,15 +2,26 @@
 
 import io
 from collections.abc import Callable
-from math import cos, pi, sin
+from math import cos, dist, exp, pi, sin
 
 from PIL import Image, ImageDraw
 
-from ..components import DifferentialController, MixedTank, Pipe, SolarWaterHeater
+from ..components import (
+    DifferentialController,
+    HeatExchanger,
+    HeatLoad,
+    MixedTank,
+    Mixer,
+    Pipe,
+    SetPointController,
+    SolarWaterHeater,
+    Splitter,
+)
 from ..components.declaring.declaration import Component, Mount
 
 SIZE = 128  # pixels. The drawings are four times as large, and shrinking them smooths their edges.
 INK, SUN, HOT, COLD, PLATE = "#33404d", "#f5b301", "#d9532c", "#3d85c6", "#1f3a5f"
+WARM, CASING = "#ee9c73", "#eef2f5"
 Pen = ImageDraw.ImageDraw
 
 
@@ -51,7 +62,7 @@ def _trough(pen: Pen) -> None:
 def _tank(pen: Pen, left: int = 146, right: int = 366) -> None:
     pen.line((left - 110, 160, left, 160), HOT, 26)
     pen.line((left - 110, 390, left, 390), COLD, 26)
-    pen.rounded_rectangle((left, 60, right, 470), 70, "#ee9c73", INK, 16)
+    pen.rounded_rectangle((left, 60, right, 470), 70, WARM, INK, 16)
 
 
 def _pipe(pen: Pen) -> None:
@@ -60,7 +71,7 @@ def _pipe(pen: Pen) -> None:
 
 
 def _controller(pen: Pen) -> None:
-    pen.rounded_rectangle((50, 90, 462, 422), 30, "#eef2f5", INK, 16)
+    pen.rounded_rectangle((50, 90, 462, 422), 30, CASING, INK, 16)
     pen.line([(100, 340), (310, 340), (310, 172), (412, 172)], HOT, 22, "curve")
     pen.line([(310, 172), (200, 172), (200, 330)], COLD, 22, "curve")
 
@@ -71,10 +82,63 @@ def _water_heater(pen: Pen) -> None:
     pen.polygon([(140, 150), (280, 150), (225, 403), (25, 403)], PLATE, INK, 14)
 
 
+def _arrow(pen: Pen, start: tuple[int, int], tip: tuple[int, int], colour: str) -> None:
+    length = dist(start, tip)
+    dx, dy = (tip[0] - start[0]) / length, (tip[1] - start[1]) / length
+    x, y = tip[0] - 70 * dx, tip[1] - 70 * dy
+    pen.line([start, (x, y)], colour, 34)
+    pen.polygon([tip, (x + 50 * dy, y - 50 * dx), (x - 50 * dy, y + 50 * dx)], colour)
+
+
+def _splitter(pen: Pen) -> None:
+    pen.line((20, 190, 130, 190), HOT, 34)
+    _arrow(pen, (340, 190), (500, 190), HOT)
+    _arrow(pen, (236, 300), (236, 480), HOT)
+    for base in ([(116, 120), (116, 260)], [(356, 120), (356, 260)], [(166, 310), (306, 310)]):
+        pen.polygon([(236, 190), *base], CASING, INK, 14)
+
+
+def _mixer(pen: Pen) -> None:
+    _arrow(pen, (20, 190), (190, 190), HOT)
+    _arrow(pen, (256, 480), (256, 256), COLD)
+    _arrow(pen, (300, 190), (495, 190), WARM)
+    pen.ellipse((190, 124, 322, 256), WARM, INK, 14)
+
+
+def _heat_exchanger(pen: Pen) -> None:
+    pen.line((15, 150, 150, 150), HOT, 34)
+    _arrow(pen, (150, 362), (12, 362), WARM)
+    pen.line((362, 362, 497, 362), COLD, 34)
+    _arrow(pen, (362, 150), (500, 150), WARM)
+    pen.polygon([(146, 70), (366, 70), (146, 442)], HOT)
+    pen.polygon([(366, 442), (366, 70), (146, 442)], COLD)
+    pen.line((360, 76, 152, 436), INK, 14)
+    pen.rectangle((140, 64, 372, 448), None, INK, 16)
+
+
+def _set_point(pen: Pen) -> None:
+    pen.rounded_rectangle((50, 90, 462, 422), 30, CASING, INK, 16)
+    for x in range(100, 400, 56):
+        pen.line((x, 175, x + 32, 175), COLD, 16)
+    pen.line([(100 + x, 175 + 175 * exp(-x / 60)) for x in range(0, 313, 8)], HOT, 22, "curve")
+
+
+def _heat_load(pen: Pen) -> None:
+    pen.line((15, 160, 400, 160), HOT, 30)
+    pen.line((15, 370, 400, 370), COLD, 30)
+    for x in range(120, 420, 92):
+        pen.rounded_rectangle((x, 90, x + 76, 440), 36, WARM, INK, 14)
+
+
 BY_CLASS: dict[type, Callable[[Pen], None]] = {
     MixedTank: _tank,
     Pipe: _pipe,
     DifferentialController: _controller,
     SolarWaterHeater: _water_heater,
+    Splitter: _splitter,
+    Mixer: _mixer,
+    HeatExchanger: _heat_exchanger,
+    SetPointController: _set_point,
+    HeatLoad: _heat_load,
 }
 BY_MOUNT: dict[Mount, Callable[[Pen], None]] = {Mount.FIXED: _flat_plate, Mount.TRACKING: _trough, Mount.NONE: _sun}

@@ -8,10 +8,12 @@ from typing import NamedTuple
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from ..components.declaring.declaration import Mount, summary
+from ..components.declaring.passage import DRAW, MAIN, TAP, Passage
 from ..components.declaring.port import Port
 from ..components.declaring.variable import Causality, Tally, Value, Variable
 from ..components.physics.fluids import Fluid
 from .base_units import base_powers
+from .fields import assign
 from .model import HERE, Model, generator
 
 KEYWORDS = re.compile(
@@ -21,46 +23,55 @@ KEYWORDS = re.compile(
     "|protected|public|pure|record|redeclare|replaceable|return|stream|then|true|type|when|while|within"
 )
 # What the template declares or calls. A component's variable of such a name gets an underscore in the wrapper.
-TAKEN = re.compile(
-    "(Medium|port_a|port_b|m_flow|m_flow_nominal|dp|dp_nominal|Q_flow|h_mixed|h_upstream|X_upstream|T_upstream"
-    "|relative_flow|Q_medium)(_load)?|fmu|tau|allowFlowReversal|use_fmu_dp|c_p_tolerance|Modelica"
-    "|abs|min|max|sign|sqrt|noEvent|inStream|assert"
+TAKEN = re.compile("fmu|tau|allowFlowReversal|c_p_tolerance|Modelica|abs|min|max|sign|sqrt|noEvent|inStream|assert")
+TAKEN_BY_PASSAGE = (  # each with the passage's suffix
+    "Medium port_a port_b m_flow m_flow_nominal dp dp_nominal use_fmu_dp Q_flow h_mixed h_upstream X_upstream "
+    "T_upstream relative_flow Q_medium"
 )
 GLYCOLS = {Fluid.PROPYLENE_GLYCOL, Fluid.ETHYLENE_GLYCOL}
+SUFFIXES = {MAIN: "", TAP: "_load"}
+TITLES = {MAIN: "the fluid", TAP: "the draw"}
 
 
-class Passage(NamedTuple):
-    """A way for fluid through a component, by the names of the FMU's variables."""
+class PortPair(NamedTuple):
+    """The two fluid ports that the wrapper gives to one of a component's passages."""
 
+    passage: Passage
     suffix: str  # of the wrapper's names for it, as in `port_a_load`
     title: str
-    flow: str
-    inlet: str
-    outlet: str
-    heat: str
-    passed: str  # the part of the flow that reaches `outlet`
-    drop: str = ""  # the pressure drop; empty if the FMU has none
-    sign: str = ""  # a minus, where `heat` is what the fluid gives
+    heat: str  # the output that gives the heat which the fluid gains
+    sign: str  # a minus, where that output is what the fluid gives instead
+    fluid: Value  # as the FMU was built
 
+    @property
+    def passed(self) -> str:
+        """The variable that gives the flow at the passage's outlet."""
+        return self.passage.flow_out or self.passage.flow
 
-MAIN = Passage("", "the fluid", "m_dot", "T_in", "T_out", "Q_u", "m_dot_out")
-DRAW = Passage("_load", "the draw", "m_dot_load", "T_mains", "T_delivered", "Q_delivered", "m_dot_load")
+    @property
+    def boils(self) -> bool:
+        return self.fluid in {Fluid.WATER, *GLYCOLS}
 
 
 def wrapper_files(model: Model, fmi: int) -> dict[str, bytes]:
-    """The wrapper by its file name. A component that takes no fluid by its temperature gets none."""
+    """The wrapper by its file name; empty for a component that `port_pairs` gives no ports."""
     declared = {variable.name: variable for variable in model.variables.values()}
-    if not issubclass(model.component, Port) or not _in_use(declared[MAIN.inlet], declared):
+    pairs = port_pairs(model)
+    if not pairs:
         return {}
-    passages = passages_of(model)
-    wired = {name for passage in passages for name in (passage.flow, passage.inlet, passage.drop)}
-    # Q_delivered counts a served Q_load too, so it is the heat in the draw only while that input is 0.
-    held = {"Q_load": 0.0} if DRAW in passages else {}
+    wired = {name for p in pairs for name in (p.passage.flow, p.passage.inlet, p.passage.pressure_drop)}
+    taken = {
+        name + suffix
+        for name in TAKEN_BY_PASSAGE.split()
+        for suffix in {*SUFFIXES.values(), *(p.suffix for p in pairs)}
+    }
+    # A tank's delivered heat counts a served Q_load too, so it is the heat in the draw only while that input is 0.
+    held = {"Q_load": 0.0} if any(p.heat == DRAW.gain for p in pairs) else {}
 
     # OpenModelica's import never sets an enumeration, and each tool spells a part's dotted names in its own way.
     plain = [v for v in declared.values() if (not v.choices or v.name == "status") and "." not in v.name]
     free = [v for v in plain if v.name not in wired]
-    left_out = {*held, *(_idle_parameters(declared) if model.built_in else ())}
+    left_out = {*held, *(_idle_parameters(pairs) if model.built_in else ())}
     offered = [v for v in free if v.name not in left_out and _in_use(v, declared)]
     parameters, inputs, outputs = (
         [v for v in offered if v.causality is causality]
@@ -76,7 +87,7 @@ def wrapper_files(model: Model, fmi: int) -> dict[str, bytes]:
     )
     environment.filters.update(
         inner=_identifier,
-        outer=lambda name: _outer_name(name, declared),
+        outer=lambda name: _outer_name(name, declared, taken),
         string=_string,
         literal=_literal,
         type=_type,
@@ -88,35 +99,43 @@ def wrapper_files(model: Model, fmi: int) -> dict[str, bytes]:
         generator=generator(),
         fmi=fmi,
         declared=declared,
-        passages=passages,
+        pairs=pairs,
         parameters=parameters,
         inputs=inputs,
         outputs=outputs,
         held=[(v, held.get(v.name, v.start)) for v in free if v.causality is Causality.INPUT and v not in inputs],
         choices=[v for v in declared.values() if v.choices and v.causality is Causality.PARAMETER],
-        boils=declared["fluid"].start in {Fluid.WATER, *GLYCOLS},
         has_start=any(v.name == "T_start" and v.unit == "K" for v in parameters),
     )
     return {f"{model.name}Fluid.mo": text.encode()}
 
 
-def passages_of(model: Model) -> list[Passage]:
-    """The passages of a `Port`: the main one, and the draw if it declares one as the tank does."""
+def port_pairs(model: Model) -> list[PortPair]:
+    """The ports for the passages that a `Port` declares. A passage that names no output for its heat keeps its signals.
+
+    There are none if passages divide or join, since pressures set such flows in Modelica and the FMU knows none.
+    Nor are there any if a passage ignores its inlet temperature.
+    """
     declared = {variable.name: variable for variable in model.variables.values()}
+    instance = model.component()
+    for name, value in model.starts.items():
+        assign(instance, name, value)
+    passages = instance.passages() if isinstance(instance, Port) else {}
+    ends = [name for passage in passages.values() for name in (passage.inlet, passage.outlet)]
+    if len(set(ends)) < len(ends) or any(passage.heat for passage in passages.values()):
+        return []
 
-    def has(name: str, causality: Causality, unit: str) -> bool:
-        return name in declared and (declared[name].causality, declared[name].unit) == (causality, unit)
-
-    # A store's Q_u is the solar heat that it takes from the loop. Every other Q_u is the heat that the fluid gains.
-    is_store = declared[MAIN.heat].tally is Tally.SOLAR and model.component.mount is Mount.NONE
-    main = MAIN._replace(drop="dp" if has("dp", Causality.OUTPUT, "Pa") else "", sign="-" if is_store else "")
-    has_draw = (
-        has(DRAW.flow, Causality.INPUT, "kg/s")
-        and has(DRAW.inlet, Causality.INPUT, "K")
-        and has(DRAW.outlet, Causality.OUTPUT, "K")
-        and has(DRAW.heat, Causality.OUTPUT, "W")
-    )
-    return [main, DRAW] if has_draw else [main]
+    pairs = []
+    for name, passage in passages.items():
+        heat = declared.get(passage.gain or ("Q_u" if name == MAIN else ""))
+        if heat is None or (heat.causality, heat.unit) != (Causality.OUTPUT, "W"):
+            continue
+        # A store's Q_u is the solar heat that it takes from the loop. Every other Q_u is the heat that the fluid gains.
+        gives = not passage.gain and heat.tally is Tally.SOLAR and model.component.mount is Mount.NONE
+        suffix = SUFFIXES.get(name, "_" + re.sub(r"\W", "_", name, flags=re.ASCII))
+        title, fluid = TITLES.get(name, f"the {suffix[1:]} side"), declared[passage.filling.fluid].start
+        pairs.append(PortPair(passage, suffix, title, heat.name, "-" if gives else "", fluid))
+    return pairs
 
 
 def _in_use(variable: Variable, declared: Mapping[str, Variable]) -> bool:
@@ -129,11 +148,17 @@ def _in_use(variable: Variable, declared: Mapping[str, Variable]) -> bool:
     return not choice.choices or choice.start in values
 
 
-def _idle_parameters(declared: Mapping[str, Variable]) -> list[str]:
+def _idle_parameters(pairs: list[PortPair]) -> set[str]:
     """Those of our own components that act only in co-simulation, or on a fluid that was not chosen."""
-    fluids = {v.start for v in declared.values() if v.kind is Fluid and _in_use(v, declared)}
-    constant, glycol = Fluid.CONSTANT in fluids, bool(fluids & GLYCOLS)
-    return ["tolerance", *([] if constant else ["c_p", "density"]), *([] if glycol else ["glycol_fraction"])]
+    idle, used = {"tolerance"}, set()
+    for pair in pairs:
+        filling = pair.passage.filling
+        idle |= {filling.c_p, filling.density, filling.glycol_fraction}
+        if pair.fluid == Fluid.CONSTANT:
+            used |= {filling.c_p, filling.density}
+        if pair.fluid in GLYCOLS:
+            used.add(filling.glycol_fraction)
+    return idle - used
 
 
 def _identifier(name: str) -> str:
@@ -145,9 +170,9 @@ def _identifier(name: str) -> str:
     return name if name.isascii() and not KEYWORDS.fullmatch(name) else f"'{name}'"
 
 
-def _outer_name(name: str, declared: Mapping[str, Variable]) -> str:
+def _outer_name(name: str, declared: Mapping[str, Variable], taken: set[str]) -> str:
     """What the wrapper calls one of the FMU's variables."""
-    if not TAKEN.fullmatch(name):
+    if not TAKEN.fullmatch(name) and name not in taken:
         return _identifier(name)
     while name in declared:
         name += "_"

@@ -45,9 +45,10 @@ class Passage(NamedTuple):
     set_point: str = ""  # an input: the temperature wanted at the outlet. The load's tallies then cover this passage.
     heat: str = ""  # an input that gives the fluid's heat to the component, which then does not read `inlet`
     throttles: bool = False  # `flow` is the most that it is offered, and `flow_out` is what it lets through
+    gain: str = ""  # an output: the heat that the fluid gains. The main passage needs none, since the port has Q_u.
 
 
-DRAW = Passage("m_dot_load", "T_mains", "T_delivered", "", set_point="T_set")
+DRAW = Passage("m_dot_load", "T_mains", "T_delivered", "", set_point="T_set", gain="Q_delivered")
 
 
 def usual_passages(declared: Mapping[str, Variable]) -> dict[str, Passage]:
@@ -63,5 +64,6 @@ def usual_passages(declared: Mapping[str, Variable]) -> dict[str, Passage]:
                 flow_out=named(usual.flow_out, "kg/s"),
                 pressure_drop=named(usual.pressure_drop, "Pa"),
                 set_point=named(usual.set_point, "K"),
+                gain=named(usual.gain, "W"),
             )
     return found

@@ -66,13 +66,16 @@ class HeatExchanger(Fitting):
     secondary: Medium = WATER
 
     def passages(self) -> dict[str, Passage]:
-        filling = Filling(*(f"secondary_{name}" for name in Filling()))
-        return {
-            MAIN: Passage(pressure_drop="dp"),
-            SECONDARY: Passage(
-                "m_dot_secondary", "T_in_secondary", "T_out_secondary", "m_dot_out_secondary", filling, "dp_secondary"
-            ),
-        }
+        secondary = Passage(
+            flow="m_dot_secondary",
+            inlet="T_in_secondary",
+            outlet="T_out_secondary",
+            flow_out="m_dot_out_secondary",
+            filling=Filling(*(f"secondary_{name}" for name in Filling())),
+            pressure_drop="dp_secondary",
+            gain="Q_transferred",
+        )
+        return {MAIN: Passage(pressure_drop="dp"), SECONDARY: secondary}
 
     def idle(self) -> Iterator[tuple[str, str]]:
         yield from super().idle()

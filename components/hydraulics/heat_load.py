@@ -1,8 +1,7 @@
 """A consumer of heat in a closed circuit."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import ClassVar
 
 from ..declaring.declaration import celsius, input_, output, parameter
 from ..declaring.dynamics import Dependencies
@@ -13,7 +12,6 @@ from ..solving.numerics import clamp
 from .fitting import Fitting
 
 FADE = 1.0  # K below the heating limit, over which the building's demand falls to 0
-DEMAND = ("Q_load", "T_a")
 
 
 @dataclass
@@ -27,11 +25,6 @@ class HeatLoad(Fitting):
     The output m_dot_wanted is the flow that carries the demand from T_supply to T_return. It does not follow m_dot
     or T_in, so it can drive the circuit's pump.
     """
-
-    initial_dependencies: ClassVar[Mapping[str, tuple[str, ...]]] = {
-        "Q_demand": DEMAND,
-        "m_dot_wanted": (*DEMAND, "T_supply", "T_return"),
-    }
 
     T_a: float = input_(T_ROOM, "K", "Temperature of the outdoor air", T_LOWEST, celsius(100.0), required=True)
     T_supply: float = input_(celsius(45.0), "K", "Inlet temperature that m_dot_wanted assumes", T_LOWEST, T_HIGHEST)
@@ -94,4 +87,5 @@ class HeatLoad(Fitting):
     def narrow_dependencies(self, follows: Dependencies) -> None:
         for knowns in follows.values():
             knowns -= {"I_T", "T_supply"}
-        follows.update({name: set(inputs) for name, inputs in self.initial_dependencies.items()}, m_dot_out={"m_dot"})
+        demand = {"Q_load", "T_a"}
+        follows.update(Q_demand=demand, m_dot_wanted=demand | {"T_supply", "T_return"}, m_dot_out={"m_dot"})

@@ -12,15 +12,15 @@ within;
 model {{ name }}Fluid {{ summary | string }}
   // Written by {{ generator }} for {{ name }}.fmu (Model Exchange, FMI {{ fmi }}.0). Import that first, as {{ name }}_fmu.
   // Every output is that of the present instant, even where its description speaks of a step.
-{% for p in passages %}
+{% for p in pairs %}
 {% set s = p.suffix %}
 
   replaceable package Medium{{ s }} = Modelica.Media.Interfaces.PartialMedium "Medium of {{ p.title }}"
     annotation (choicesAllMatching = true);
-  parameter Real m_flow_nominal{{ s }}(unit = "kg/s", min = 1e-9) = {{ declared[p.flow].nominal }} "Usual mass flow of {{ p.title }}";
-  parameter Real dp_nominal{{ s }}(unit = "Pa", min = 0) = 0 "Pressure drop of {{ p.title }} at that flow{{ ", added to the FMU's" if p.drop }}";
-{% if p.drop %}
-  parameter Boolean use_fmu_dp = true "Whether the FMU's pressure drop acts between the ports"
+  parameter Real m_flow_nominal{{ s }}(unit = "kg/s", min = 1e-9) = {{ declared[p.passage.flow].nominal }} "Usual mass flow of {{ p.title }}";
+  parameter Real dp_nominal{{ s }}(unit = "Pa", min = 0) = 0 "Pressure drop of {{ p.title }} at that flow{{ ", added to the FMU's" if p.passage.pressure_drop }}";
+{% if p.passage.pressure_drop %}
+  parameter Boolean use_fmu_dp{{ s }} = true "Whether the FMU's pressure drop acts between the ports"
     annotation (Evaluate = true);
 {% endif %}
 {% endfor %}
@@ -37,9 +37,9 @@ model {{ name }}Fluid {{ summary | string }}
     annotation (Dialog(group = "{{ name }}"));
 {% endfor %}
 
-{% for p in passages %}
+{% for p in pairs %}
 {% set s = p.suffix %}
-{% set y = -60 * loop.index0 %}
+{% set y = -60 * loop.index0 // [loop.length - 1, 1] | max %}
   Modelica.Fluid.Interfaces.FluidPort_a port_a{{ s }}(redeclare final package Medium = Medium{{ s }}) "Inlet of {{ p.title }}"
     {{ placement(-100, y, 10) }};
   Modelica.Fluid.Interfaces.FluidPort_b port_b{{ s }}(redeclare final package Medium = Medium{{ s }}) "Outlet of {{ p.title }}"
@@ -53,29 +53,29 @@ model {{ name }}Fluid {{ summary | string }}
     final {{ v.name | inner }} = {{ v.name | outer }}{{ "," if not loop.last }}
 {% endfor %}
   ) "The imported block";
-{% for p in passages %}
+{% for p in pairs %}
 {% set s = p.suffix %}
 
-  Real m_flow{{ s }}(unit = "kg/s", nominal = {{ declared[p.flow].nominal }}) "Mass flow from port_a{{ s }} to port_b{{ s }}";
+  Real m_flow{{ s }}(unit = "kg/s", nominal = {{ declared[p.passage.flow].nominal }}) "Mass flow from port_a{{ s }} to port_b{{ s }}";
   Real dp{{ s }}(unit = "Pa") "Pressure at port_a{{ s }} less that at port_b{{ s }}";
   Real Q_flow{{ s }}(unit = "W") "Heat that {{ p.title }} gains";
   Real h_mixed{{ s }}(unit = "J/kg", nominal = 1e5) "Enthalpy in the mixing volume, with which {{ p.title }} leaves";
 {% endfor %}
 
 protected
-{% for p in passages %}
+{% for p in pairs %}
 {% set s = p.suffix %}
   Real h_upstream{{ s }}(unit = "J/kg");
   Real X_upstream{{ s }}[Medium{{ s }}.nXi];
-  Real T_upstream{{ s }}(unit = "K", start = {{ declared[p.inlet].start }});
+  Real T_upstream{{ s }}(unit = "K", start = {{ declared[p.passage.inlet].start }});
   Real relative_flow{{ s }};
   Real Q_medium{{ s }}(unit = "W") "Heat that the medium would need to reach the FMU's outlet temperature";
 {% endfor %}
 
 initial equation
-{% for p in passages %}
+{% for p in pairs %}
 {% set s = p.suffix %}
-  h_mixed{{ s }} = Medium{{ s }}.specificEnthalpy(Medium{{ s }}.setState_pTX(pressure, {{ "T_start" if has_start else declared[p.inlet].start }}, Medium{{ s }}.X_default));
+  h_mixed{{ s }} = Medium{{ s }}.specificEnthalpy(Medium{{ s }}.setState_pTX({{ p.passage.filling.pressure | outer }}, {{ "T_start" if has_start else declared[p.passage.inlet].start }}, Medium{{ s }}.X_default));
 {% endfor %}
 
 equation
@@ -88,9 +88,9 @@ equation
 {% for v in outputs %}
   {{ v.name | outer }} = fmu.{{ v.name | inner }};
 {% endfor %}
-{% for p in passages %}
+{% for p in pairs %}
 {% set s = p.suffix %}
-{% set a, b, m, Medium, inlet = "port_a" ~ s, "port_b" ~ s, "m_flow" ~ s, "Medium" ~ s, declared[p.inlet] %}
+{% set a, b, m, Medium, inlet = "port_a" ~ s, "port_b" ~ s, "m_flow" ~ s, "Medium" ~ s, declared[p.passage.inlet] %}
 
   // The mass of {{ p.title }} and its substances pass straight through.
   {{ m }} = {{ a }}.m_flow;
@@ -102,17 +102,17 @@ equation
 
   // The FMU knows one direction, so its inlet is whichever port the flow enters by.
   // Properties are taken at a fixed pressure, or the pressure drop would act on its own inputs.
-  fmu.{{ p.flow }} = if allowFlowReversal then noEvent(abs({{ m }})) else noEvent(max({{ m }}, 0));
+  fmu.{{ p.passage.flow }} = if allowFlowReversal then noEvent(abs({{ m }})) else noEvent(max({{ m }}, 0));
   h_upstream{{ s }} = if allowFlowReversal then noEvent(if {{ m }} >= 0 then inStream({{ a }}.h_outflow) else inStream({{ b }}.h_outflow)) else inStream({{ a }}.h_outflow);
   X_upstream{{ s }} = if allowFlowReversal then noEvent(if {{ m }} >= 0 then inStream({{ a }}.Xi_outflow) else inStream({{ b }}.Xi_outflow)) else inStream({{ a }}.Xi_outflow);
-  T_upstream{{ s }} = {{ Medium }}.temperature({{ Medium }}.setState_phX(pressure, h_upstream{{ s }}, X_upstream{{ s }}));
+  T_upstream{{ s }} = {{ Medium }}.temperature({{ Medium }}.setState_phX({{ p.passage.filling.pressure | outer }}, h_upstream{{ s }}, X_upstream{{ s }}));
 {% if inlet.low > -1e300 and inlet.high < 1e300 %}
   // A solver's trial may leave the FMU's limits. Only a result may not.
-  fmu.{{ p.inlet }} = noEvent(min(max(T_upstream{{ s }}, {{ inlet | literal(inlet.low) }}), {{ inlet | literal(inlet.high) }}));
+  fmu.{{ p.passage.inlet }} = noEvent(min(max(T_upstream{{ s }}, {{ inlet | literal(inlet.low) }}), {{ inlet | literal(inlet.high) }}));
   assert(noEvent(T_upstream{{ s }} >= {{ inlet | literal(inlet.low) }} and T_upstream{{ s }} <= {{ inlet | literal(inlet.high) }}),
     "{{ name }}Fluid: the inlet temperature of {{ p.title }} must be {{ inlet.limits(si=True) }}");
 {% else %}
-  fmu.{{ p.inlet }} = T_upstream{{ s }};
+  fmu.{{ p.passage.inlet }} = T_upstream{{ s }};
 {% endif %}
 
   // The FMU's heat goes into a small mixing volume. So energy is conserved in any medium, and nothing is divided by the flow.
@@ -126,21 +126,21 @@ equation
   // The added drop is quadratic, and turns linear below 1% of the usual flow so that its slope is never 0.
   relative_flow{{ s }} = {{ m }} / m_flow_nominal{{ s }};
   dp{{ s }} = {{ a }}.p - {{ b }}.p;
-  dp{{ s }} = dp_nominal{{ s }} * relative_flow{{ s }} * sqrt((relative_flow{{ s }} ^ 2 + 1e-4) / (1 + 1e-4)){{ "" if p.drop else ";" }}
-{% if p.drop %}
-    + (if use_fmu_dp then noEvent(if {{ m }} >= 0 then fmu.{{ p.drop }} else -fmu.{{ p.drop }}) else 0);
+  dp{{ s }} = dp_nominal{{ s }} * relative_flow{{ s }} * sqrt((relative_flow{{ s }} ^ 2 + 1e-4) / (1 + 1e-4)){{ "" if p.passage.pressure_drop else ";" }}
+{% if p.passage.pressure_drop %}
+    + (if use_fmu_dp{{ s }} then noEvent(if {{ m }} >= 0 then fmu.{{ p.passage.pressure_drop }} else -fmu.{{ p.passage.pressure_drop }}) else 0);
 {% endif %}
 
   // Another fluid than the FMU's would carry the right heat at a wrong temperature. A trickle is not judged, since its
   // outlet may be too hot for the medium, and nor are the last 50 J/kg, where a ratio means nothing.
-{% if boils %}
+{% if p.boils %}
   // Nor is an outlet above 100 degC, as after stagnation: the medium might take it for steam.
 {% endif %}
-{% set judged = "fmu.%s > 0.01 * m_flow_nominal%s" % (p.passed, s) ~ (" and fmu.%s < 373.15" % p.outlet if boils else "") %}
-  Q_medium{{ s }} = fmu.{{ p.passed }} * ({{ Medium }}.specificEnthalpy({{ Medium }}.setState_pTX(pressure,
-    noEvent(if {{ judged }} then fmu.{{ p.outlet }} else T_upstream{{ s }}), X_upstream{{ s }})) - h_upstream{{ s }});
+{% set judged = "fmu.%s > 0.01 * m_flow_nominal%s" % (p.passed, s) ~ (" and fmu.%s < 373.15" % p.passage.outlet if p.boils else "") %}
+  Q_medium{{ s }} = fmu.{{ p.passed }} * ({{ Medium }}.specificEnthalpy({{ Medium }}.setState_pTX({{ p.passage.filling.pressure | outer }},
+    noEvent(if {{ judged }} then fmu.{{ p.passage.outlet }} else T_upstream{{ s }}), X_upstream{{ s }})) - h_upstream{{ s }});
   assert(noEvent(not ({{ judged }}) or abs(Q_medium{{ s }} - Q_flow{{ s }}) <= c_p_tolerance * abs(Q_flow{{ s }}) + 50 * fmu.{{ p.passed }}),
-    "{{ name }}Fluid: in {{ Medium }}, the FMU's {{ p.heat }} does not give its {{ p.outlet }}. Build the FMU with the fluid that {{ Medium }} describes, see that a component of your own sets both, or raise c_p_tolerance");
+    "{{ name }}Fluid: in {{ Medium }}, the FMU's {{ p.heat }} does not give its {{ p.passage.outlet }}. Build the FMU with the fluid that {{ Medium }} describes, see that a component of your own sets both, or raise c_p_tolerance");
 {% endfor %}
 
   annotation (

@@ -14,17 +14,21 @@ from solarfmu.components import (
     DifferentialController,
     FlatPlateCollector,
     Fluid,
+    HeatExchanger,
+    HeatLoad,
     MixedTank,
+    Mixer,
     Pipe,
     Port,
     RatedCollector,
+    Splitter,
     TroughReceiver,
     input_,
     output,
     parameter,
 )
 from solarfmu.fmu_src.model import MODEL_EXCHANGE, Model
-from solarfmu.fmu_src.modelica import passages_of, wrapper_files
+from solarfmu.fmu_src.modelica import port_pairs, wrapper_files
 from solarfmu.fmu_src.user_files import load_components
 from tests.fmu_src.stand_ins import AREA, EFFECTIVENESS, LIBRARY, LOSS, MASS, RESISTANCE, stand_in
 from tests.support import ROOT, require
@@ -81,8 +85,8 @@ def bench(model, flow, *settings, draw=0.0, medium=WATER, ends=("", ""), stop=60
     signals = [line.split()[1].partition("(")[0] for line in text.splitlines() if "Input " in line]
     settings = [*settings, *(f"{name} = {inputs.get(name, 0)}" for name in signals)]
     parts, equations = [], []
-    for passage, rate in zip(passages_of(model), (flow, draw), strict=False):
-        s = passage.suffix
+    for pair, rate in zip(port_pairs(model), (flow, draw), strict=False):
+        s = pair.suffix
         settings.append(f"redeclare package Medium{s} = M")
         parts.append(f"Modelica.Fluid.Sources.Source a{s}(redeclare package Medium = M, T = {T_A}{ends[0]});")
         parts.append(f"Modelica.Fluid.Sources.Boundary_pT b{s}(redeclare package Medium = M, T = {T_B}{ends[1]});")
@@ -234,18 +238,63 @@ def test_only_what_takes_fluid_by_its_temperature_gets_a_wrapper():
     assert wrapper_files(built(MixedTank, coupling=Coupling.HEAT), 2) == {}
 
 
-@pytest.mark.parametrize("component", [FlatPlateCollector, RatedCollector, TroughReceiver, Pipe, MixedTank])
-def test_the_real_components_give_their_heat_with_the_sign_that_the_wrapper_takes(component):
-    draw = {"m_dot_load": 0.01, "T_mains": 283.0} if component is MixedTank else {}
-    instance = component(fluid=Fluid.CONSTANT, c_p=C_P, I_T=SUN, m_dot=0.5, T_in=T_B, **draw)
+@pytest.mark.parametrize("component", [Splitter, Mixer])
+def test_passages_that_divide_or_join_get_no_wrapper(component):
+    assert wrapper_files(built(component), 2) == {}
+
+
+@pytest.mark.parametrize(("flow", "T_in", "outlet"), [(0.1, T_B, "port_a_secondary"), (-0.1, T_A, "port_b_secondary")])
+def test_the_exchanger_passes_heat_from_one_pair_of_ports_to_the_other(flow, T_in, outlet):
+    """The flows oppose each other, so one side is fed at T_A and the other at T_B."""
+    formulas = {
+        "Q_transferred": "0.5 * m_dot * c_p * (T_in - T_in_secondary)",
+        "Q_u": "-Q_transferred",
+        "T_out": "T_in + Q_u / (m_dot * c_p)",
+        "T_out_secondary": "T_in_secondary + Q_transferred / (m_dot_secondary * secondary_c_p)",
+        "m_dot_out_secondary": "m_dot_secondary",
+        "dp_secondary": "secondary_pressure * m_dot_secondary",
+    }
+    model = built(HeatExchanger, secondary_fluid=Fluid.CONSTANT, secondary_c_p=C_P)
+    result = bench(model, flow, "use_fmu_dp = false", "secondary_pressure = 2e5", draw=-2 * flow, **formulas)
+    T_main = T_A + T_B - T_in
+    assert result[f"w.{outlet}.h_outflow"][-1] == approx(enthalpy(T_in + 0.25 * (T_main - T_in)))
+    assert result["w.h_mixed"][-1] == approx(enthalpy(0.5 * (T_A + T_B)))
+    assert (result["w.dp"][-1], result["w.dp_secondary"][-1]) == approx((0, -2 * flow * 2e5), abs=1e-3)
+
+
+def test_the_load_takes_its_demand_as_a_signal_and_its_back_up_heat_stays_out_of_the_fluid():
+    formulas = {"Q_u": "-0.75 * Q_load", "Q_delivered": "Q_load", "T_out": "T_in + Q_u / (m_dot * c_p)"}
+    inputs = INPUTS | {"Q_load": 2000.0}
+    result = bench(built(HeatLoad), 0.05, inputs=inputs, **formulas)
+    assert result["w.port_b.h_outflow"][-1] == approx(enthalpy(T_A) - 1500 / 0.05)
+
+
+def test_each_side_of_the_exchanger_offers_the_parameters_of_its_own_fluid():
+    text = wrapper(built(HeatExchanger, fluid=Fluid.PROPYLENE_GLYCOL, secondary_fluid=Fluid.CONSTANT))
+    names = [side + name for side in ("", "secondary_") for name in ("glycol_fraction", "c_p")]
+    assert [name for name in names if f"final {name} =" in text] == ["glycol_fraction", "secondary_c_p"]
+
+
+@pytest.mark.parametrize(
+    ("component", "values"),
+    [
+        *((component, {}) for component in (FlatPlateCollector, RatedCollector, TroughReceiver, Pipe)),
+        (MixedTank, {"m_dot_load": 0.01, "T_mains": 283.0}),
+        (HeatExchanger, {"m_dot_secondary": 0.2, "secondary_fluid": Fluid.CONSTANT, "secondary_c_p": C_P}),
+        (HeatLoad, {"Q_load": 1e5, "backup_power": 1e4}),
+    ],
+)
+def test_the_real_components_give_their_heat_with_the_sign_that_the_wrapper_takes(component, values):
+    instance = component(fluid=Fluid.CONSTANT, c_p=C_P, I_T=SUN, m_dot=0.5, T_in=T_B, **values)
     instance.initialize()
     instance.rates()
-    for passage in passages_of(built(component)):
-        flow, T_in, T_out, Q = (
-            getattr(instance, n) for n in (passage.passed, passage.inlet, passage.outlet, passage.heat)
-        )
+    pairs = port_pairs(built(component))
+    assert len(pairs) == len(instance.passages())
+    for pair in pairs:
+        names = (pair.passed, pair.passage.inlet, pair.passage.outlet, pair.heat)
+        flow, T_in, T_out, Q = (getattr(instance, name) for name in names)
         assert abs(Q) > 100
-        assert (-Q if passage.sign else Q) == approx(flow * C_P * (T_out - T_in))
+        assert (-Q if pair.sign else Q) == approx(flow * C_P * (T_out - T_in))
 
 
 def test_the_guides_example_runs_and_its_energy_balance_closes():

@@ -16,9 +16,15 @@ from solarfmu.components import (
     Exchanger,
     FlatPlateCollector,
     Fluid,
+    HeatExchanger,
+    HeatLoad,
     MixedTank,
+    Mixer,
     Pipe,
     RatedCollector,
+    SetPointController,
+    Split,
+    Splitter,
     TroughReceiver,
 )
 from solarfmu.fmu_src.builder import fmu_bytes
@@ -40,7 +46,16 @@ DESIGNS = {
     "pipe": (Pipe, {"length": 30.0}),
     "pipe without mass": (Pipe, {"thermal_mass": False}),
     "controller": (DifferentialController, {}),
+    "set-point controller": (SetPointController, {}),
 }
+FITTINGS = {  # which have no states
+    "diverting valve": (Splitter, {"mode": Split.DIVERTING}),
+    "tempering valve": (Splitter, {"mode": Split.TEMPERING}),
+    "mixer": (Mixer, GLYCOL),
+    "exchanger": (HeatExchanger, {"UA": 400.0, "nominal_dp": 2e4, "secondary_nominal_dp": 1e4, **GLYCOL}),
+    "load": (HeatLoad, {"UA": 150.0, "backup_power": 1000.0}),
+}
+DESIGNS |= FITTINGS
 
 
 @cache
@@ -128,6 +143,8 @@ def random_point(rng, fmu, still=False):
     ranges |= {"T_a": (265, 310), "v_wind": (0.2, 8), "m_dot": (0.3, 3) if trough else (0.005, 0.1)}
     ranges |= {"m_dot_load": (0.001, 0.05), "Q_load": (1, 2000), "Q_in": (0, 0), "T_mains": (278, 290)}
     ranges |= {"m_dot_in": (0.01, 0.1), "share": (0.1, 1), "T_set": (520, 570) if trough else (315, 335)}
+    ranges |= dict.fromkeys(["m_dot_branch", "m_dot_secondary"], (0.005, 0.1))
+    ranges |= {"T_supply": (320, 350), "T_return": (295, 315)}
     point = {name: rng.uniform(*ranges.get(name, T)) for name in fmu.inputs + fmu.states}
     if "enthalpy" in point:  # of water from 15 to 65 degC
         point["enthalpy"] = ENTHALPY_AT_20 + 4180 * rng.uniform(-5, 45)

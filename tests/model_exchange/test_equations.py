@@ -8,9 +8,9 @@ from fmpy import read_model_description
 from fmpy.fmi1 import FMICallException
 from fmpy.validation import validate_fmu
 
-from solarfmu.components import MixedTank
+from solarfmu.components import MixedTank, Split
 from tests import sampling
-from tests.model_exchange.instances import DESIGNS, Continuous, folder_of, random_point
+from tests.model_exchange.instances import DESIGNS, FITTINGS, Continuous, folder_of, random_point
 
 each_design = pytest.mark.parametrize("design", DESIGNS.values(), ids=DESIGNS)
 each_version = pytest.mark.parametrize("fmi", [2, 3])
@@ -46,7 +46,9 @@ def test_outputs_do_not_depend_on_earlier_calls(design):
         Continuous(*design) as straight,
         Continuous(*design, **{"T_a": 260.0} if "T_a" in straight.inputs else {}) as winding,
     ):
-        has_modes = "locked_out" in straight.variables or "backup" in design[1]
+        has_modes = (
+            "locked_out" in straight.variables or "backup" in design[1] or design[1].get("mode") == Split.DIVERTING
+        )
         for count in range(20):
             point = random_point(rng, straight, still=count % 5 == 0)
             winding.at(random_point(rng, winding))
@@ -142,6 +144,10 @@ def test_nothing_follows_what_it_does_not_declare(design):
         ("pipe", ["T_out", "Q_u", "der(T_cell[1])", "der(T_cell[3])"]),
         ("tank", ["T_tank", "Q_loss", "Q_demand", "m_dot_out"]),
         ("controller", ["m_dot", "P_pump"]),
+        ("set-point controller", ["m_dot", "P_pump"]),
+        ("mixer", ["T_out", "m_dot_out"]),
+        ("exchanger", ["T_out", "T_out_secondary", "m_dot_out_secondary", "dp", "dp_secondary"]),
+        ("load", ["m_dot_wanted", "Q_demand", "T_out"]),
     ],
 )
 def test_the_outputs_that_close_loops_declare_no_more_than_they_follow(design, names):
@@ -170,9 +176,11 @@ def test_the_heat_flows_of_an_instant_balance(design):
             out = fmu.at(random_point(rng, fmu, still=count % 5 == 0))
             if design[0] is MixedTank:
                 terms = [out["Q_u"], out["Q_aux"], -out["Q_delivered"], -out["Q_dump"]]
+            elif design in FITTINGS.values():
+                terms = [out.get("Q_aux", 0), -out["Q_u"], -out.get("Q_delivered", 0), -out.get("Q_transferred", 0)]
             else:
                 terms = [out.get("Q_absorbed", 0), out.get("Q_freeze", 0), -out["Q_u"]]
-            terms += [-out["Q_loss"], -out["Q_stored"]]
+            terms += [-out.get("Q_loss", 0), -out.get("Q_stored", 0)]
             assert abs(sum(terms)) <= 1e-8 * max(map(abs, terms)) + 1e-7
         assert fmu["status"] < 100
 

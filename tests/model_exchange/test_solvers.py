@@ -8,11 +8,11 @@ import fmpy
 import numpy as np
 import pytest
 
-from tests.model_exchange.instances import DESIGNS, Continuous, folder_of
+from tests.model_exchange.instances import DESIGNS, FITTINGS, Continuous, folder_of
 from tests.support import Fmu, require
 
 HOLD, CHANGES = 1800, 48  # s for which inputs hold, and how often in a day
-CASES = [name for name in DESIGNS if name != "controller"]
+CASES = [name for name in DESIGNS if "controller" not in name and name not in FITTINGS]
 pytestmark = pytest.mark.usefixtures("native")
 
 
