@@ -1,5 +1,8 @@
 """A whole solar water heater in one component."""
 
+import re
+from collections.abc import Iterator
+from copy import deepcopy
 from dataclasses import dataclass, field
 from math import ceil
 from typing import ClassVar
@@ -7,7 +10,7 @@ from typing import ClassVar
 from .collectors.flow_path import MAX_CELLS
 from .collectors.rated import RatedCollector
 from .controls.controller import DifferentialController
-from .declaring.declaration import Component, Mount, array, celsius, input_, output, parameter, part, scratch
+from .declaring.declaration import Component, Mount, array, celsius, input_, output, parameter, part, scratch, variables
 from .declaring.passage import DRAW, TAP, Filling, Passage
 from .declaring.port import T_HIGHEST, T_LOWEST, T_ROOM, irradiance, tap_flow
 from .declaring.status import Status
@@ -20,6 +23,7 @@ from .solving.numerics import clamp
 from .stores.tank import Backup, MixedTank
 
 FLUID = ("fluid", "glycol_fraction", "c_p", "density", "pressure")
+LOOP = (*FLUID, "drain_back")  # the collector's parameters that hold for the whole loop
 T_TOLERANCE = 3e-6  # K, as in the master
 FLOW_TOLERANCE = 1e-6  # of the pump's flow
 
@@ -29,7 +33,7 @@ class SolarWaterHeater(Component):
     """A rated collector, two outdoor pipes, a controller and a tank, with the loop between them solved inside.
 
     It cuts a long step into equal ones of at most `max_step`, so the host's step may be of any length.
-    The loop's fluid is the collector's.
+    The loop's fluid is the collector's, and `collector.drain_back` covers the pipes too.
 
     Wire theta, I_d and I_g. Without them all sunlight counts as a beam at normal incidence, which
     overstates a year's absorbed sun by about 7% for the default rating.
@@ -69,7 +73,7 @@ class SolarWaterHeater(Component):
     max_step: float = parameter(900.0, "s", "Longest step that is taken inside", 1.0, 3600.0)
 
     collector: RatedCollector = part(RatedCollector, area=6.0, fluid=Fluid.PROPYLENE_GLYCOL)
-    hot_pipe: Pipe = part(Pipe, hide=FLUID, length=5.0)
+    hot_pipe: Pipe = part(Pipe, hide=LOOP, length=5.0)
     tank: MixedTank = part(
         MixedTank,
         hide=(*FLUID, "absorbing_area", "T_load_min", "coupling"),
@@ -77,7 +81,7 @@ class SolarWaterHeater(Component):
         backup=Backup.IN_LINE,
         backup_power=1e5,
     )
-    cold_pipe: Pipe = part(Pipe, hide=FLUID, length=5.0)
+    cold_pipe: Pipe = part(Pipe, hide=LOOP, length=5.0)
     controller: DifferentialController = part(DifferentialController)
 
     flow_search: FixedPoint = field(default_factory=FixedPoint)
@@ -100,7 +104,24 @@ class SolarWaterHeater(Component):
         content = loop if self.tank.exchanger == Exchanger.DIRECT else loop._replace(fluid="tank.store_fluid")
         return {TAP: DRAW._replace(outlet="T_out", filling=content)}
 
-    def initialize(self) -> None:
+    def idle(self) -> Iterator[tuple[str, str]]:
+        """What its parts name, under the names that those variables have here."""
+        plant = deepcopy(self)
+        plant.fill_loop()
+        plant.pass_inputs()
+        declared = variables(type(self))
+        for owner in ("collector", "hot_pipe", "tank", "cold_pipe", "controller"):
+            names = {name: f"collector.{name}" for name in LOOP} | ({"T_a": "T_room"} if owner == "tank" else {})
+            names |= {name.partition(".")[2]: name for name in declared if name.startswith(f"{owner}.")}
+            for name, condition in getattr(plant, owner).idle():
+                # The tank holds both fluids. The sun and the outdoor air always act, on the collector.
+                left_to_another = (name in ("I_T", "T_a") and name not in names) or (name in FLUID and owner != "tank")
+                if names.get(name, name) in declared and not left_to_another:
+                    words = re.split(r"(\W)", condition.replace(" or Q_load", ""))
+                    yield names.get(name, name), "".join(names.get(word, word) for word in words)
+
+    def fill_loop(self) -> None:
+        """Give the other parts what the collector says of the loop."""
         fluid = self.collector.fluid
         self.hot_pipe.fluid = self.tank.fluid = self.cold_pipe.fluid = fluid
         fraction = self.collector.glycol_fraction
@@ -108,7 +129,10 @@ class SolarWaterHeater(Component):
         self.hot_pipe.c_p = self.tank.c_p = self.cold_pipe.c_p = self.collector.c_p
         self.hot_pipe.density = self.tank.density = self.cold_pipe.density = self.collector.density
         self.hot_pipe.pressure = self.tank.pressure = self.cold_pipe.pressure = self.collector.pressure
+        self.hot_pipe.drain_back = self.cold_pipe.drain_back = self.collector.drain_back
 
+    def initialize(self) -> None:
+        self.fill_loop()
         self.pass_inputs()
         self.collector.m_dot = self.hot_pipe.m_dot = self.tank.m_dot = self.cold_pipe.m_dot = 0.0
         self.collector.T_in = self.tank.T_start

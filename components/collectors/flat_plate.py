@@ -1,5 +1,6 @@
 """A flat-plate collector, from its construction."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from enum import IntEnum
 from math import pi
@@ -7,7 +8,7 @@ from typing import NamedTuple
 
 from ..declaring.declaration import output, parameter, scratch
 from ..declaring.dynamics import Dependencies
-from ..declaring.port import T_ROOM
+from ..declaring.port import T_ROOM, each
 from ..declaring.status import Status
 from ..physics.absorber import efficiency_factor, fin_efficiency, flow_factor
 from ..physics.cell import Line
@@ -136,6 +137,23 @@ class FlatPlateCollector(PanelArray):
         capacity_rate = self.m_dot_out * self.loop.mean_c_p(self.T_in, self.T_out)
         self.F_flow = flow_factor(self.U_L, self.F_prime, self.size(), capacity_rate)
         self.F_R = self.F_prime * self.F_flow
+
+    def idle(self) -> Iterator[tuple[str, str]]:
+        yield from super().idle()
+        if self.heat_capacity == 0.0:
+            yield from each("nodes T_start", "heat_capacity is above 0")
+        if self.covers == 1:
+            yield "cover_gap", "covers is above 1"
+        if self.cover_thickness == 0.0:
+            yield from each("cover_conductivity extinction", "cover_thickness is above 0")
+        if self.tube_diameter == self.tube_spacing:
+            yield from each("plate_thickness plate_conductivity", "tube_spacing is above tube_diameter")
+        if self.insulation_conductivity == 0.0:
+            yield from each("back_thickness edge_thickness edge_height", "insulation_conductivity is above 0")
+        elif self.edge_height == 0.0:
+            yield "edge_thickness", "edge_height is above 0"
+        if self.wind in (Wind.STILL_AIR, Wind.GIVEN):
+            yield "v_wind", "wind is mcadams or watmuff or lunde"
 
     def forget(self) -> None:
         super().forget()

@@ -171,7 +171,11 @@ class FlowPath(Port):
             for i in range(self.units * self.cells):
                 self.T_cell[i] = self.T_trial[i]
         self.eta = self.efficiency()
-        self.report(self.loop.condition(self.T_lowest, self.T_highest, self.m_dot_out > 0.0))
+        self.report(self.fluid_condition())
+
+    def fluid_condition(self) -> Status:
+        """The warning for the temperatures that the last `march` met."""
+        return self.loop.condition(self.T_lowest, self.T_highest, self.m_dot_out > 0.0)
 
     def efficiency(self) -> float:
         return self.Q_u / (self.I_T * self.aperture()) if self.I_T >= 1.0 else 0.0

@@ -1,12 +1,13 @@
 """What the two flat collectors share: panels in series and parallel, in rows, under beam and diffuse sun."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from math import degrees, pi, radians
 from typing import ClassVar, NamedTuple
 
 from ..declaring.declaration import Mount, output, parameter
 from ..declaring.dynamics import Dependencies, along_the_flow
-from ..declaring.port import irradiance
+from ..declaring.port import drain_back_switch, each, irradiance
 from ..declaring.status import Status
 from ..declaring.variable import Meaning
 from ..physics.shading import sky_share, sunlit_share
@@ -54,9 +55,20 @@ class PanelArray(FlowPath):
     rows: int = parameter(1, "", "Rows behind one another; 1 for no shading", 1, 10000, meaning=Meaning.COUNT)
     row_pitch: float = parameter(4.0, "m", "Distance from one row to the same point of the next", 0.1, 1000.0)
     nodes: int = parameter(5, "", "Nodes of thermal mass along one panel", 3, 10)
+    drain_back: bool = drain_back_switch()
 
     def aperture(self) -> float:
         return self.area * self.series * self.parallel
+
+    def idle(self) -> Iterator[tuple[str, str]]:
+        yield from super().idle()
+        if self.rows == 1:
+            yield from each("row_pitch theta_row", "rows is above 1")
+
+    def fluid_condition(self) -> Status:
+        if self.drain_back:
+            return self.loop.drained_condition(self.T_lowest, self.T_highest, self.m_dot_out > 0.0)
+        return super().fluid_condition()
 
     def lay_out_panels(self, capacity: float) -> None:
         self.lay_out(self.parallel, self.series, self.nodes if capacity > 0.0 else 1, self.area, capacity)

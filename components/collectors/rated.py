@@ -1,11 +1,13 @@
 """A collector from its test certificate."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import IntEnum
 from math import cos, degrees, log1p, pi
 
 from ..declaring.declaration import array, output, parameter
 from ..declaring.dynamics import Dependencies
+from ..declaring.port import each
 from ..declaring.status import Status
 from ..physics.cell import Line
 from .panel_array import PanelArray, ground_angle, sky_angle
@@ -118,6 +120,25 @@ class RatedCollector(PanelArray):
         self.finish()
         relative_flow = self.m_dot_out / (self.parallel * self.area * self.test_flow)
         self.dp = self.series * self.test_dp * relative_flow**self.dp_exponent
+
+    def idle(self) -> Iterator[tuple[str, str]]:
+        """`tilt` is never among them, since the sunlight that a plant gives to the collector follows it."""
+        yield from super().idle()
+        yield "v_wind", ""
+        iso, diffuse = self.rating == Rating.ISO9806, self.I_d != 0.0 or self.I_g != 0.0
+        if self.a5 == 0.0:
+            yield from each("nodes T_start", "a5 is above 0")
+        if self.rows == 1:
+            yield "length", "rows is above 1"
+        if self.test_dp == 0.0:
+            yield "dp_exponent", "test_dp is above 0"
+        if iso and self.test_dp == 0.0:
+            yield "test_flow", "rating is ashrae93 or test_dp is above 0"
+        if iso and not diffuse:
+            yield "K_d", "I_d or I_g is given or connected"
+        if self.theta == 0.0 and (iso or not diffuse):
+            names = "b0" if self.modifier == Modifier.B0 else " ".join(f"K_b{angle}" for angle in range(10, 90, 10))
+            yield from each(f"modifier {names}", "theta is given or connected")
 
     def narrow_dependencies(self, follows: Dependencies) -> None:
         super().narrow_dependencies(follows)

@@ -1,5 +1,6 @@
 """A field of parabolic troughs: optics, flow control and defocusing round the receiver tube."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from enum import IntEnum
 from math import ceil
@@ -8,7 +9,7 @@ from typing import ClassVar
 from ..declaring.declaration import Mount, celsius, input_, output, parameter, scratch
 from ..declaring.dynamics import Dependencies, indicator
 from ..declaring.passage import MAIN, Passage
-from ..declaring.port import T_HIGHEST, T_LOWEST, irradiance
+from ..declaring.port import T_HIGHEST, T_LOWEST, each, irradiance
 from ..declaring.status import Status
 from ..declaring.variable import Meaning, Tally
 from ..physics.annulus import Annulus
@@ -114,6 +115,22 @@ class TroughReceiver(ReceiverTube):
 
     def passages(self) -> dict[str, Passage]:
         return {MAIN: Passage(pressure_drop="dp", throttles=self.control == Control.SET_POINT)}
+
+    def idle(self) -> Iterator[tuple[str, str]]:
+        yield from super().idle()
+        if self.control == Control.GIVEN_FLOW:
+            yield "T_set", "control is set-point"
+        if self.heat_capacity == 0.0:
+            yield "T_start", "heat_capacity is above 0"
+        if self.rows == 1:
+            yield from each("row_pitch theta_row", "rows is above 1")
+        if self.theta == 0.0:
+            yield from each("modifier_linear modifier_quadratic end_loss", "theta is given or connected")
+            if self.end_loss:
+                yield from each("focal_length assembly_length", "theta is given or connected")
+        if self.annulus == Annulus.BROKEN_GLASS:
+            for fact in ("bore", "diameter", "conductivity", "emittance", "transmittance", "absorptance"):
+                yield f"glass_{fact}", "annulus is vacuum or air or hydrogen"
 
     def initialize(self) -> None:
         super().initialize()

@@ -1,5 +1,6 @@
 """The variables that every component with fluid running through it shares."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from ..physics.fluids import WATER, Fluid, Medium, medium
@@ -26,6 +27,17 @@ def loop_flow(description: str, meaning: Meaning | None = None) -> float:
 def tap_flow(description: str) -> float:
     """Declare an input of drawn water. Its margin is narrow, since a household's mean draw is only 0.002 kg/s."""
     return input_(0.0, "kg/s", description, 0.0, 1e5, margin=1e-4)
+
+
+def each(names: str, condition: str) -> Iterator[tuple[str, str]]:
+    """For `idle`: several variables, with spaces between their names, that would act under the same condition."""
+    return ((name, condition) for name in names.split())
+
+
+def drain_back_switch() -> bool:
+    """Declare the parameter that says that a component is empty while its pump rests."""
+    description = "Whether the fluid drains out at rest, so that it cannot freeze or boil there"
+    return parameter(False, "", description, added=1, meaning=Meaning.DRAIN_BACK)
 
 
 @dataclass
@@ -55,6 +67,18 @@ class Port(Component):
     def passages(self) -> dict[str, Passage]:
         """The main one, and a tap if it declares the variables of a draw as our tank does."""
         return usual_passages(variables(type(self)))
+
+    def idle(self) -> Iterator[tuple[str, str]]:
+        """The properties that the fluids of its passages do not use."""
+        choices = list(dict.fromkeys(passage.filling.fluid for passage in self.passages().values())) or ["fluid"]
+        fluids = {getattr(self, choice) for choice in choices}
+        subject = " or ".join(choices)
+        if not fluids & {Fluid.PROPYLENE_GLYCOL, Fluid.ETHYLENE_GLYCOL}:
+            yield "glycol_fraction", f"{subject} is propylene-glycol or ethylene-glycol"
+        if Fluid.CONSTANT not in fluids:
+            yield from each("c_p density", f"{subject} is constant")
+        if fluids <= {Fluid.SOLAR_SALT, Fluid.CONSTANT}:
+            yield "pressure", f"{subject} is air or a liquid that can boil"
 
     def medium_of(self, fluid: Fluid) -> Medium:
         return medium(fluid, self.glycol_fraction, self.pressure, self.c_p, self.density)

@@ -30,6 +30,8 @@ def solve_cell(
     the one for which the steady state is the exponential profile of plug flow. It falls from 1/2 at high
     flow to 0 at none, so the cell never overshoots, however long it is or the step lasts.
 
+    `slope` may be 0 only while `rate` is above 0.
+
     >>> round(solve_cell(400.0, 1.0, 1.0, 300.0, 0.0, 0.0, 1.0, 0.0).T_out, 2)  # 400 - 100 / e
     363.21
     """

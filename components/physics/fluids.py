@@ -89,6 +89,15 @@ class Medium(NamedTuple):
             return Status.OUT_OF_RANGE
         return Status.OK
 
+    def drained_condition(self, T_lowest: float, T_highest: float, flowing: bool) -> Status:
+        """The same for a loop that drains at rest. Its fluid is either moving or gone, so it never freezes."""
+        if not flowing:
+            return Status.OK
+        status = self.condition(T_lowest, T_highest, True)
+        if status == Status.FROST:
+            return Status.OUT_OF_RANGE if T_highest > self.fit.c_p.T_high else Status.OK
+        return status
+
 
 WATER = Medium(fits.WATER, ZERO_CELSIUS, ZERO_CELSIUS + 100.0)
 

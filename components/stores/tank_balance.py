@@ -1,5 +1,6 @@
 """The heat balance of a fully mixed tank: its variables, its flows, and its rates at one instant."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import NamedTuple
@@ -7,7 +8,7 @@ from typing import NamedTuple
 from ..declaring.declaration import celsius, input_, output, parameter, scratch
 from ..declaring.dynamics import Dependencies, indicator, state
 from ..declaring.passage import DRAW, MAIN, TAP, Filling, Passage
-from ..declaring.port import NO_FLOW, T_HIGHEST, T_LOWEST, T_ROOM, Port, irradiance, loop_flow, tap_flow
+from ..declaring.port import NO_FLOW, T_HIGHEST, T_LOWEST, T_ROOM, Port, each, irradiance, loop_flow, tap_flow
 from ..declaring.status import Status
 from ..declaring.variable import Meaning, Tally
 from ..physics.exchanger import Exchanger, counterflow_effectiveness
@@ -162,6 +163,26 @@ class TankBalance(Port):
             MAIN: Passage(heat="Q_in" if self.coupling == Coupling.HEAT else ""),
             TAP: DRAW._replace(filling=content),
         }
+
+    def idle(self) -> Iterator[tuple[str, str]]:
+        """Without a draw, T_delivered still shows what the tap would get. That does not count as an effect."""
+        yield from super().idle()
+        if self.I_T == 0.0:
+            yield "absorbing_area", "I_T is given or connected"
+        if self.absorbing_area == 0.0:
+            yield "I_T", "absorbing_area is above 0"
+        if self.UA == 0.0:
+            yield "T_a", "UA is above 0"
+        if self.backup != Backup.IN_TANK:
+            yield "T_backup", "backup is in-tank"
+        elif self.backup_power == 0.0:
+            yield from each("T_backup deadband", "backup_power is above 0")
+        if self.Q_load == 0.0:
+            yield "T_load_min", "Q_load is given or connected"
+        if self.m_dot_load == 0.0:
+            yield from each("T_mains T_set tempering_valve", "m_dot_load is given or connected")
+        if self.backup == Backup.IN_LINE and self.m_dot_load == 0.0 and self.Q_load == 0.0:
+            yield from each("backup backup_power", "m_dot_load or Q_load is given or connected")
 
     def read_load(self) -> None:
         self.h_mains = self.store.enthalpy(self.T_mains)
