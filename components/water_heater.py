@@ -82,7 +82,7 @@ class SolarWaterHeater(Component):
         backup_power=1e5,
     )
     cold_pipe: Pipe = part(Pipe, hide=LOOP, length=5.0)
-    controller: DifferentialController = part(DifferentialController)
+    controller: DifferentialController = part(DifferentialController, hide=("share_2",))
 
     flow_search: FixedPoint = field(default_factory=FixedPoint)
     inlet_search: FixedPoint = field(default_factory=FixedPoint)

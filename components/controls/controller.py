@@ -1,5 +1,6 @@
 """The differential thermostat of a solar loop."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -34,11 +35,23 @@ class DifferentialController(Component):
     is a plain on/off thermostat, which has no consistent state in weak sun and needs short steps.
     """
 
-    T_sensor: float = input_(T_ROOM, "K", "The collector's T_sensor", T_LOWEST, 1e5, required=True)
+    T_sensor: float = input_(
+        T_ROOM, "K", "The collector's T_sensor", T_LOWEST, 1e5, meaning=Meaning.COLLECTOR_TEMPERATURE, required=True
+    )
     T_tank: float = input_(
         T_ROOM, "K", "The tank's T_tank", T_LOWEST, T_HIGHEST, meaning=Meaning.STORE_TEMPERATURE, required=True
     )
     m_dot_in: float = loop_flow("The collector's m_dot_out", Meaning.FLOW_READING)
+    T_sensor_2: float = input_(
+        T_ROOM,
+        "K",
+        "The T_sensor of a second field",
+        T_LOWEST,
+        1e5,
+        meaning=Meaning.COLLECTOR_TEMPERATURE,
+        required=True,
+        added=1,
+    )
 
     m_dot: float = output("kg/s", "Mean flow over the step")
     run_share: float = output("", "Share of the step that the pump runs", meaning=Meaning.RUN_SHARE)
@@ -46,7 +59,7 @@ class DifferentialController(Component):
     locked_out: bool = output("", "The tank's limit has stopped the pump, and it may not yet restart")
     switch_share: float = output(
         "",
-        "Share of the step after which the tank's limit stops the pump; 1 if it does not",
+        "Share of the step after which the tank's limit stops or releases the pump; 1 if it does neither",
         added=1,
         meaning=Meaning.SWITCH_TIME,
     )
@@ -62,6 +75,7 @@ class DifferentialController(Component):
     T_collector_max: float = parameter(
         celsius(130.0), "K", "Collector temperature that then blocks a restart", T_LOWEST, 2000.0
     )
+    share_2: float = parameter(0.0, "", "Share of the flow that passes a second field, in parallel", 0.0, 1.0, added=1)
 
     T_tank_before: float = T_ROOM
     unanswered: bool = False  # the last step asked for flow, and m_dot_in showed none
@@ -73,6 +87,14 @@ class DifferentialController(Component):
     def role(self) -> Role:
         return Role.CONTROLLER
 
+    def idle(self) -> Iterator[tuple[str, str]]:
+        if self.share_2 == 0.0:
+            yield "T_sensor_2", "share_2 is above 0"
+
+    def reading(self) -> float:
+        """The collectors' temperature. Of two fields it is that of their mixed outlets, were the pump to run."""
+        return self.T_sensor + self.share_2 * (self.T_sensor_2 - self.T_sensor)
+
     def initialize(self) -> None:
         self.T_tank_before = self.T_tank
         self.locked_out = False
@@ -81,9 +103,9 @@ class DifferentialController(Component):
         self.step(0.0)
 
     def step(self, dt: float) -> None:
+        self.switch_share = min(self.share_to_limit(), self.share_to_release())
         self.run_share, self.locked_out = self.decide()
         self.drive()
-        self.switch_share = self.share_to_limit()
         self.unanswered = self.run_share > 0.0 and self.m_dot_in <= NO_FLOW
         self.T_tank_before = self.T_tank
 
@@ -96,7 +118,7 @@ class DifferentialController(Component):
 
         So the flow follows no input at once, and a collector without mass makes no algebraic loop and no chatter.
         """
-        wanted = self.scaled_share((self.T_sensor - self.T_tank) / self.dT_stop) if self.m_dot_in > NO_FLOW else 1.0
+        wanted = self.scaled_share((self.reading() - self.T_tank) / self.dT_stop) if self.m_dot_in > NO_FLOW else 1.0
         self.share_rate = (wanted - self.share) / RESPONSE if self.running else 0.0
         self.run_share = clamp(self.share, 0.0, 1.0) if self.running else 0.0
         self.drive()
@@ -106,8 +128,8 @@ class DifferentialController(Component):
     def toggling(self) -> float:
         """Above 0 if a pump at rest is to start, or a running one is to stop."""
         if not self.running:
-            return self.T_sensor - self.T_tank - self.dT_start
-        return STOPPING_SHARE - self.share if self.m_dot_in > NO_FLOW else self.dT_stop - self.T_sensor + self.T_tank
+            return self.reading() - self.T_tank - self.dT_start
+        return STOPPING_SHARE - self.share if self.m_dot_in > NO_FLOW else self.dT_stop - self.reading() + self.T_tank
 
     def switch(self) -> None:
         self.locked_out = self.full(self.T_tank) or (self.locked_out and self.cooling() <= 0.0)
@@ -124,7 +146,7 @@ class DifferentialController(Component):
         if self.full(self.T_tank_before):
             return Decision(0.0, True)
         # T_sensor is a mean over the step, so it is compared with the tank's mean.
-        difference = self.T_sensor - 0.5 * (self.T_tank_before + self.T_tank)
+        difference = self.reading() - 0.5 * (self.T_tank_before + self.T_tank)
         if self.m_dot_in > NO_FLOW:
             return Decision(self.share_while_running(difference), False)
         if self.locked_out and self.cooling() <= 0.0:
@@ -140,6 +162,13 @@ class DifferentialController(Component):
             return 0.5
         return (self.T_tank_max - 0.5 * AT_LIMIT - self.T_tank_before) / (self.T_tank - self.T_tank_before)
 
+    def share_to_release(self) -> float:
+        """The share of the step that brings a cooling tank to just above where the pump may restart."""
+        T_release = self.T_tank_max - self.dT_reset
+        if not self.locked_out or self.cooling() <= 0.0 or self.T_tank_before <= T_release + AT_LIMIT:
+            return 1.0
+        return (self.T_tank_before - T_release - 0.5 * AT_LIMIT) / (self.T_tank_before - self.T_tank)
+
     def full(self, T_tank: float) -> bool:
         return self.filling(T_tank) >= 0.0
 
@@ -149,7 +178,8 @@ class DifferentialController(Component):
 
     def cooling(self) -> float:
         """Above 0 once tank and collector have both cooled enough for a restart after the limit."""
-        return min(self.T_tank_max - self.dT_reset - self.T_tank, self.T_collector_max - self.T_sensor)
+        hottest = max(self.T_sensor, self.T_sensor_2) if self.share_2 > 0.0 else self.T_sensor
+        return min(self.T_tank_max - self.dT_reset - self.T_tank, self.T_collector_max - hottest)
 
     def scaled_share(self, factor: float) -> float:
         """The share that m_dot_in shows, times `factor`."""

@@ -71,7 +71,7 @@ class SetPointController(DifferentialController):
         """
         if self.m_dot_in <= NO_FLOW:
             return self.flow
-        factor = (self.T_sensor - T_tank) / max(self.T_set - T_tank, self.dT_stop)
+        factor = (self.reading() - T_tank) / max(self.T_set - T_tank, self.dT_stop)
         return clamp(factor * self.m_dot_in, self.least_flow(), self.flow)
 
     def scaled_share(self, factor: float) -> float:

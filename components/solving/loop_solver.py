@@ -3,12 +3,14 @@
 from dataclasses import dataclass
 from enum import IntEnum
 
-from .fixed_point import MAX_ROUNDS, ROUGH
+from .fixed_point import ROUGH
 from .mixing import Mixing
 from .numerics import clamp
 
-MOST_ROUNDS = 50 * MAX_ROUNDS  # of one attempt at a step
-MOST_TURNS = 12  # that each switch gets, before they are searched one inside the other
+MOST_TRIES = 45  # for the smooth signals at one setting of the switches, in the first attempt
+MOST_TURNS = 12  # that each switch gets in it
+MOST_ROUNDS = 5000  # of the second attempt
+INNER_SHARE = 0.1  # of its allowance that a smooth signal may leave there, so as not to mislead the searches outside it
 ROUGH_SHARE = ROUGH / 300.0  # of a smooth signal's nominal value
 NONE = -1
 
@@ -29,13 +31,13 @@ class LoopSolver(Mixing):
 
     The smooth signals, such as temperatures, are settled for each try of the switches, which are flows and commands.
     So a controller only sees temperatures that belong to the flow that it is shown. The switches are searched in turn,
-    with rough temperatures while a flow is far from its solution. If that fails, they are searched one inside the
-    other with exact temperatures, which is surer but takes ever longer as their number grows.
+    with rough temperatures while a flow is far from its solution. If that fails, all signals are searched one inside
+    the other, which is surer but takes ever longer as their number grows.
     """
 
     rounds: int = 0
-    thorough: bool = False  # this is the second attempt
-    active: int = NONE  # the switch that moved last
+    nested: bool = False  # this is the second attempt
+    active: int = NONE  # the switch whose turn it is
     turns: int = 0
     ran_away: bool = False  # a search found no solution within its reach, and the first guesses are back
     running_slope: float = -1.0  # of a lone smooth signal while a pump ran, which the next search starts from
@@ -44,38 +46,30 @@ class LoopSolver(Mixing):
         for unknown in self.unknowns:
             unknown.first = unknown.guess
             unknown.reach = 0.0
-        self.thorough = self.ran_away = False
-        self.begin_attempt()
-
-    def begin_attempt(self) -> None:
+            unknown.search.low = unknown.low
+            unknown.search.has_under = False
+        self.nested = self.ran_away = False
         self.rounds = self.turns = self.tries = 0
         self.active = NONE
-        for i in range(self.switches):
-            self.unknowns[i].search.start(self.unknowns[i].low, self.unknowns[i].high)
 
     def advance(self) -> Verdict:
         if self.ran_away:
             return Verdict.FAILED
         self.rounds += 1
+        if self.nested:
+            return self.search_nested()
         self.tries += 1
         due = self.due_switch()
-        settled = self.settled(due)
-        if not settled and self.tries < MAX_ROUNDS and self.rounds < MOST_ROUNDS:
-            if self.switches + 1 < len(self.unknowns):
-                within_reach = self.mix()
-                return Verdict.AGAIN if within_reach else self.retreat()
-            if self.tries == 1 or not self.unknowns[self.switches].search.exhausted():
-                within_reach = self.search_alone()
-                return Verdict.AGAIN if within_reach else self.retreat()
+        if not self.settled(due):
+            return self.move_smooth()
         if due == NONE:
-            return Verdict.SOLVED if settled else self.give_up()
+            return Verdict.SOLVED
         return self.move_switch(due)
 
     def due_switch(self) -> int:
-        """The switch to move next: the active one until it fits, or the innermost one that does not."""
-        first = 0 if self.thorough or self.active == NONE else self.active
+        """The active switch until it fits, and then the next one that does not."""
         for count in range(self.switches):
-            i = (first + count) % self.switches
+            i = (max(self.active, 0) + count) % self.switches
             switch = self.unknowns[i]
             if not switch.search.accepts(switch.guess, switch.result, switch.allowance()):
                 return i
@@ -84,7 +78,7 @@ class LoopSolver(Mixing):
     def settled(self, due: int) -> bool:
         """Whether the smooth signals fit. They may be rough by as much as the switch that is due is wrong."""
         rough = 0.0
-        if due != NONE and not self.thorough:
+        if due != NONE:
             switch = self.unknowns[due]
             wrong = abs(switch.result - switch.guess) / (abs(switch.result) + abs(switch.guess))
             rough = ROUGH_SHARE * wrong if wrong > 1e-4 else 0.0
@@ -94,6 +88,17 @@ class LoopSolver(Mixing):
             if not (misfit <= unknown.allowance() or misfit <= rough * unknown.nominal):
                 return False
         return True
+
+    def move_smooth(self) -> Verdict:
+        if self.tries >= MOST_TRIES:
+            return self.begin_nesting()
+        if self.switches + 1 < len(self.unknowns):
+            within_reach = self.mix()
+        else:
+            within_reach = self.search_alone()
+        if within_reach:
+            return Verdict.AGAIN
+        return self.retreat()
 
     def search_alone(self) -> bool:
         """A lone smooth signal gets a search that keeps its solution bracketed."""
@@ -110,31 +115,21 @@ class LoopSolver(Mixing):
 
     def move_switch(self, due: int) -> Verdict:
         switch = self.unknowns[due]
-        if due != self.active:
-            self.take_turn(due)
-        if switch.search.exhausted() or self.rounds >= MOST_ROUNDS or self.turns > MOST_TURNS * self.switches:
-            return self.give_up()
+        if due != self.active:  # what an earlier turn of this switch learnt no longer holds, as the others have moved
+            self.active = due
+            self.turns += 1
+            switch.start()
+            for unknown in self.unknowns:
+                unknown.trend.flow = 0.0
+        if switch.search.exhausted() or self.turns > MOST_TURNS * self.switches:
+            return self.begin_nesting()
         tried = switch.guess
-        proposal = switch.search.next(tried, switch.result)
-        within_reach = switch.move_to(proposal)
+        within_reach = switch.move_on()
         if not within_reach:
             return self.retreat()
         self.tries = 0
-        if self.thorough:
-            for i in range(due):
-                self.unknowns[i].search.start(self.unknowns[i].low, self.unknowns[i].high)
-        else:
-            self.predict(tried, switch.guess)
+        self.predict(tried, switch.guess)
         return Verdict.SWITCHED
-
-    def take_turn(self, due: int) -> None:
-        """What an earlier turn of this switch learnt no longer holds, as the others have moved since."""
-        self.active = due
-        if not self.thorough:
-            self.turns += 1
-            self.unknowns[due].search.start(self.unknowns[due].low, self.unknowns[due].high)
-            for unknown in self.unknowns:
-                unknown.trend.flow = 0.0
 
     def predict(self, flow: float, next_flow: float) -> None:
         """Start the smooth signals where they are likely to settle at the next flow."""
@@ -144,12 +139,29 @@ class LoopSolver(Mixing):
             likely = unknown.trend.predict(flow, settled, next_flow)
             unknown.guess = clamp(likely, unknown.low, unknown.high)
 
-    def give_up(self) -> Verdict:
-        if self.thorough or self.switches == 0:
-            return Verdict.FAILED
-        self.thorough = True
+    def begin_nesting(self) -> Verdict:
+        self.nested = True
         self.start_over()
         return Verdict.AGAIN
+
+    def search_nested(self) -> Verdict:
+        """Move the innermost signal that does not fit, and begin anew with those inside it."""
+        due = self.due_switch()
+        if due == NONE and self.settled(NONE):
+            return Verdict.SOLVED
+        count = len(self.unknowns)
+        for depth in range(count if self.rounds < MOST_ROUNDS else 0):
+            i = (self.switches + depth) % count
+            unknown = self.unknowns[i]
+            allowance = unknown.allowance() * (1.0 if i < self.switches else INNER_SHARE)
+            if not (unknown.search.accepts(unknown.guess, unknown.result, allowance) or unknown.search.exhausted()):
+                within_reach = unknown.move_on()
+                if not within_reach:
+                    return self.retreat()
+                for inner in range(depth):
+                    self.unknowns[(self.switches + inner) % count].start()
+                return Verdict.SWITCHED if i < self.switches else Verdict.AGAIN
+        return Verdict.FAILED
 
     def retreat(self) -> Verdict:
         """End a search that ran away. Its first round is repeated, since its last one means nothing."""
@@ -160,6 +172,6 @@ class LoopSolver(Mixing):
     def start_over(self) -> None:
         for unknown in self.unknowns:
             unknown.guess = unknown.first
-        self.remembered = 0
+            unknown.start()
+        self.rounds = self.remembered = 0
         self.running_slope = -1.0
-        self.begin_attempt()

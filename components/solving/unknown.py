@@ -45,6 +45,15 @@ class Unknown:
         size = abs(self.result)
         return self.tolerance * (size if size > self.nominal else self.nominal)
 
+    def start(self) -> None:
+        """Begin a search for this signal alone."""
+        self.search.start(self.low, self.high)
+
+    def move_on(self) -> bool:
+        """Take that search's next guess, as `move_to` does."""
+        proposal = self.search.next(self.guess, self.result)
+        return self.move_to(proposal)
+
     def move_to(self, proposal: float) -> bool:
         """Take the nearest guess that is within reach. Returns False if the search is at that edge already.
 

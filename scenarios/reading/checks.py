@@ -31,6 +31,7 @@ class Checks:
             yield from bare_numbers(member.section, member.variables) if member.file else []
             yield from self._model_exchange(member)
             yield from self._flow_reading(member)
+            yield from self._sensors(member)
         for circuit in self.circuits:
             self._same_fluid(circuit)
             yield from self._flows_used_twice(circuit)
@@ -99,6 +100,23 @@ class Checks:
                         f"{member.name}.{name} reads {link.source}, which is only a branch of the pump's flow; "
                         "remove that line, and the circuit gives it the whole"
                     )
+
+    def _sensors(self, member: Member) -> Iterator[str]:
+        """An outlet with no flow shows its inlet, so a pump that waits for it to warm never starts."""
+        outlets = {stop.outlet for circuit in self.circuits for stop in circuit.stops}
+        for name in member.meaning(Meaning.COLLECTOR_TEMPERATURE):
+            if (link := self.wiring.links.get(Pin(member.name, name))) and link.source in outlets:
+                members = self.wiring.members.values()
+                sensors = [
+                    f"{m.name}.{key}"
+                    for m in members
+                    if m.aperture()
+                    for key in m.meaning(Meaning.COLLECTOR_TEMPERATURE)
+                ]
+                yield (
+                    f"{member.name}.{name} reads {link.source}, which does not warm while the pump is at rest, so the "
+                    f"pump may never start; connect {' or '.join(sensors) or 'the sensor of a collector'}"
+                )
 
     def _same_fluid(self, circuit: Circuit) -> None:
         members = self.wiring.members

@@ -60,8 +60,8 @@ def find_scenario(name: str | Path) -> Path:
 def _load(name: ScenarioSource, locate: Locate | None) -> tuple[Path, str, dict[str, Any]]:
     """The path that messages name, the text that a report shows, and the top table."""
     if isinstance(name, Mapping):
-        values = scenario_tables(name, TABLES, GROUPS)
-        return ORIGIN, scenario_text(values, GROUPS), values
+        values = scenario_tables(name, TABLES, (*GROUPS, CIRCUITS))
+        return ORIGIN, scenario_text(values, (*GROUPS, CIRCUITS)), values
     path = Path(name) if locate else find_scenario(name)
     text = read_text(locate(path) if locate else path)
     return path, text, parse_toml(text, path)

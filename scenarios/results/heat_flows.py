@@ -52,7 +52,7 @@ class HeatFlows:
 
     def flow(self, stop: Stop) -> Series:
         """What really passes. A class of the user's may throttle without saying so, or never set its `flow_out`."""
-        joins = sum(other.outlet == stop.outlet for other in stops_of(self.scenario.members[stop.owner])) > 1
+        joins = sum(other.flow_out == stop.flow_out for other in stops_of(self.scenario.members[stop.owner])) > 1
         told = stop.passage.throttles or self.scenario.members[stop.owner].divides(stop.passage)
         if stop.passage.flow_out and not joins and (told or np.any(self.spans[stop.flow_out])):
             return self.spans[stop.flow_out]
