@@ -92,10 +92,7 @@ class LoopSolver(Mixing):
     def move_smooth(self) -> Verdict:
         if self.tries >= MOST_TRIES:
             return self.begin_nesting()
-        if self.switches + 1 < len(self.unknowns):
-            within_reach = self.mix()
-        else:
-            within_reach = self.search_alone()
+        within_reach = self.mix() if self.switches + 1 < len(self.unknowns) else self.search_alone()
         if within_reach:
             return Verdict.AGAIN
         return self.retreat()
