@@ -9,7 +9,7 @@ import numpy as np
 from ..instances.instance import Instance
 from ..reading.wiring import Pin
 
-ROWS = 256  # steps between two copies to or from the run's tables
+ROWS = 1024  # steps between two copies to or from the run's tables
 
 
 class Transfers:
@@ -18,20 +18,22 @@ class Transfers:
     def __init__(self, verb: str, wanted: Iterable[tuple[Instance, Sequence[str]]]) -> None:
         self.pins: list[Pin] = []
         self.blocks: list[np.ndarray] = []
-        self.calls: list[list[tuple[Callable[[], int], Instance]]] = [[] for _ in range(ROWS)]
+        self.calls: list[tuple[Callable[[], int], ctypes.c_void_p, range, Instance]] = []
         for instance, variables in wanted:
             for group, names, references in instance.by_group(variables):
                 block = np.zeros((ROWS, len(names)), instance.fmu.types[group])
                 function, count = instance.accessor(verb, group, names), ctypes.c_size_t(len(names))
-                for row, calls in enumerate(self.calls):
-                    address = ctypes.c_void_p(block.ctypes.data + row * block.strides[0])
-                    calls.append((partial(function, instance.handle, references, count, address), instance))
+                pointer = ctypes.c_void_p()
+                addresses = range(block.ctypes.data, block.ctypes.data + block.nbytes, block.strides[0])  # of its rows
+                call = partial(function, instance.handle, references, count, pointer)
+                self.calls.append((call, pointer, addresses, instance))
                 self.pins += [Pin(instance.name, name) for name in names]
                 self.blocks.append(block)
 
     def at(self, row: int) -> None:
         """Raises StepFailed."""
-        for call, instance in self.calls[row]:
+        for call, pointer, addresses, instance in self.calls:
+            pointer.value = addresses[row]
             if (status := call()) > 1:
                 instance.fail(status)
 

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Collection, Iterator, Mapping
+from contextlib import suppress
 from datetime import date, datetime, time
 from enum import Enum
 from pathlib import Path
@@ -96,6 +97,9 @@ def _for_key(origin: str, key: str, value: Any) -> Any:
     parts = key.strip().lower().split(".")
     if parts == ["simulation", "start"] and isinstance(value, datetime) and value.time() == time():
         return value.date()
+    if parts == ["weather", "inline", "start"] and isinstance(value, str):
+        with suppress(ValueError):
+            return datetime.fromisoformat(value)
     if not isinstance(value, pd.Series) or parts[-1] in ("values", "file"):
         return value
     if parts[-1] == "daily" or parts[:2] == ["weather", "inline"]:

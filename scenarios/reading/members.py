@@ -87,12 +87,17 @@ class Member:
         return instance
 
     @cached_property
+    def declared(self) -> Component:
+        """One such object, for what neither a circuit nor the collectors' area can change."""
+        return self.model()
+
+    @cached_property
     def passages(self) -> dict[str, Passage]:
-        return self.model().passages()
+        return self.declared.passages()
 
     @cached_property
     def role(self) -> Role:
-        return self.model().role()
+        return self.declared.role()
 
     def port(self) -> dict[str, Passage]:
         """For one that declares no passages, those that its variables' names and units allow a path to use."""
@@ -110,7 +115,7 @@ class Member:
         return bool(known) and variable.kind is float and not at_end
 
     def aperture(self) -> float:
-        return self.model().aperture()
+        return self.declared.aperture()
 
     def volume(self) -> float:
         return self.model().store_volume()
