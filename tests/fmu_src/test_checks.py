@@ -165,10 +165,11 @@ def test_a_fixed_parameter_may_be_given_its_own_value_again(backend):
 @each_component
 def test_both_back_ends_give_the_same_codes_and_messages_for_untidy_hosts(component, native):
     rng = random.Random(component.__name__)
+    harmless = [v for v in inputs_of(component) if v.name != "T_supply"]  # at its lowest, that is a real mistake
     with Fmu(component, "python") as python, Fmu(component, "native") as compiled:
         for count in range(30):
             inputs = sampling.inputs(rng, component, usual=True)
-            for variable in rng.sample(inputs_of(component), 2):
+            for variable in rng.sample(harmless, 2):
                 untidy = [variable.low - variable.margin / 2, variable.low - variable.round_off / 2]
                 inputs[variable.name] = rng.choice(untidy + [0.0] * (count < 10 and variable.zero_is_unset))
             python.time = compiled.time = python.time + rng.choice([0, 0, 0, -60, 7])
