@@ -10,6 +10,7 @@ from ...components.declaring.variable import Variable
 from ...fmu_src.model import Model
 from ...fmu_src.user_files import load_source
 from ..master.schedule import schedule
+from ..reading.members import Member
 from ..reading.units import Conversion
 from ..reading.wiring import Link, Pin
 from .signals_fmu import field_names, plain_kind, safe_unit, typed
@@ -38,17 +39,17 @@ class Converter(Component):
 '''
 
 
-def to_convert(links: Mapping[Pin, Link], variables: Variables) -> list[Pin]:
+def to_convert(links: Mapping[Pin, Link], members: Mapping[str, Member]) -> list[Pin]:
     """The inputs whose connection needs the converter.
 
     That includes a whole number or truth value within a loop. OMSimulator solves loops while it initializes, and
     fails on any but real numbers. So the converter passes those on only once it steps.
     """
-    loops = [stage.members for stage in schedule(list(variables), links, ())[0] if stage.tears]
+    loops = [stage.members for stage in schedule(members, links, ())[0] if stage.tears]
     targets = []
     for pin, link in links.items():
-        kinds = {plain_kind(variables[end.owner][end.variable]) for end in (pin, link.source)}
-        in_loop = any(pin.owner in members and link.source.owner in members for members in loops)
+        kinds = {plain_kind(members[end.owner].variables[end.variable]) for end in (pin, link.source)}
+        in_loop = any(pin.owner in loop and link.source.owner in loop for loop in loops)
         if link.convert != Conversion() or len(kinds) > 1 or (in_loop and kinds != {float}):
             targets.append(pin)
     return targets

@@ -33,7 +33,7 @@ def ssp_bytes(scenario: Scenario, signals: Signals, platforms: Sequence[str], wa
     if signals.series:
         generated[WEATHER], outputs = signals_model(scenario, signals)
         wires |= {pin: Pin(WEATHER, output) for pin, output in outputs.items()}
-    if targets := to_convert(between, variables):
+    if targets := to_convert(between, scenario.members):
         generated[CONVERTER], ports = converter_model(targets, between, variables)
         for pin, (given, converted) in ports.items():
             wires |= {Pin(CONVERTER, given): wires[pin], pin: Pin(CONVERTER, converted)}

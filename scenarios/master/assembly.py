@@ -4,6 +4,7 @@ import io
 import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 from ...fmu_src.builder import BACKENDS, fmu_bytes
@@ -16,7 +17,7 @@ from ..reading.members import Member
 from ..reading.scenario import Scenario
 from .connecting import connect
 from .plant import Plant
-from .schedule import schedule
+from .schedule import direct_links, schedule
 
 
 def models_of(scenario: Scenario) -> dict[str, Model]:
@@ -45,7 +46,8 @@ def assemble(scenario: Scenario, backend: str) -> Iterator[Plant]:
     plant.backend, archives = build_all(models_of(scenario), backend, plant.warnings)
 
     irreversible = [name for name, member in members.items() if member.file and not member.file.can_roll_back]
-    stages, lagging = schedule(members, scenario.links, irreversible)
+    links = direct_links(members, scenario.links)
+    stages, lagging = schedule(members, links, irreversible)
     plant.warnings += [
         f"{name} cannot roll back, so it is coupled in one pass: the loop sees its outputs a step late, and "
         "energy is not conserved exactly; use a short step"
@@ -58,7 +60,7 @@ def assemble(scenario: Scenario, backend: str) -> Iterator[Plant]:
             folder = unpack(file.path if file else archives[name], scratch / str(index))
             plant.instances[name] = _instance(members[name], folder, plant.values)
             stack.callback(plant.instances[name].close)
-        connect(plant, scenario, stages)
+        connect(plant, replace(scenario, links=links), stages)
         yield plant
 
 

@@ -16,9 +16,9 @@ SWITCHING = (Kind.COMMAND, Kind.FLOW)
 
 
 def connect(plant: Plant, scenario: Scenario, stages: list[Stage]) -> None:
-    wired = {target: link for target, link in scenario.links.items() if link.source.owner in scenario.members}
+    """The scenario's links must be those between components only."""
     switch_times = _switch_times(plant, scenario, stages)
-    read = {link.source for link in wired.values()} | set(switch_times)
+    read = {link.source for link in scenario.links.values()} | set(switch_times)
     for name, instance in plant.instances.items():
         groups = instance.by_group([output for output in instance.outputs() if Pin(name, output) in read])
         plant.slots |= {Pin(name, output): _allot(plant) for _, names, _ in groups for output in names}
@@ -30,7 +30,7 @@ def connect(plant: Plant, scenario: Scenario, stages: list[Stage]) -> None:
             early = [pin for pin in guesses if stage.tears[pin] in SWITCHING or pin.owner in stage.members[position:]]
             inputs = {
                 target.variable: ((guesses if link.source in early else plant.slots)[link.source], link.convert)
-                for target, link in wired.items()
+                for target, link in scenario.links.items()
                 if target.owner == name
             }
             outputs = {pin.variable: slot for pin, slot in plant.slots.items() if pin.owner == name}
@@ -61,10 +61,11 @@ def _switch_times(plant: Plant, scenario: Scenario, stages: list[Stage]) -> list
             and not (member.file.can_vary_step and (member.file.can_roll_back or name not in repeated))
         ):
             lack = "roll back" if member.file.can_vary_step else "vary its step"
-            plant.warnings.append(
-                f"{name} cannot {lack}, so no step is cut where {pins[0].owner} switches, and a pump that stops "
-                "within a step runs at its mean flow; use a short step"
-            )
+            for pin in pins:
+                plant.uncut[pin] = (
+                    f"{name} cannot {lack}, so no step was cut where {pin.owner} switched, and a pump that stopped "
+                    "within a step ran at its mean flow; use a short step"
+                )
             return []
     return pins
 

@@ -21,6 +21,7 @@ class Plant:
     loops: list[Loop] = field(default_factory=list)  # those among the stages
     revocable: list[Instance] = field(default_factory=list)  # those that may have to take a step again
     slots: dict[Pin, int] = field(default_factory=dict)  # where in `values` each of those outputs is
+    uncut: dict[Pin, str] = field(default_factory=dict)  # switch times that are not heeded, and the warning for each
     warnings: list[str] = field(default_factory=list)
 
     def step(self, time: c_double, dt: c_double) -> float:

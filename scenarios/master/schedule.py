@@ -5,6 +5,7 @@ from enum import IntEnum
 from graphlib import TopologicalSorter
 from typing import NamedTuple
 
+from ...components.declaring.declaration import is_built_in
 from ...components.declaring.passage import Role
 from ..reading.members import Member
 from ..reading.wiring import Link, Pin
@@ -28,18 +29,43 @@ class Stage(NamedTuple):
     tears: dict[Pin, Kind]  # outputs that are read before they are computed
 
 
+def direct_links(members: Mapping[str, Member], links: Mapping[Pin, Link]) -> dict[Pin, Link]:
+    """The links between components, with each flow taken from where it arises, so that a circuit has one to solve for.
+
+    Only our own passages are known to hand their flow on unchanged.
+    """
+    handed_on = {}
+    for name, member in members.items():
+        for passage in member.passages.values() if member.component and is_built_in(member.component) else ():
+            alone = (
+                sum(
+                    other.inlet == passage.inlet or other.outlet == passage.outlet for other in member.passages.values()
+                )
+                == 1
+            )
+            if alone and not passage.throttles:
+                handed_on[Pin(name, passage.flow_out)] = Pin(name, passage.flow)
+    wired = {target: link for target, link in links.items() if link.source.owner in members}
+    direct = {}
+    for target, link in wired.items():
+        for _ in members if members[target.owner].passages else ():  # a flow may have been wired in a circle
+            if link.source in handed_on and (before := wired.get(handed_on[link.source])):
+                link = Link(before.source, before.convert.then(link.convert))
+        direct[target] = link
+    return direct
+
+
 def schedule(
     members: Mapping[str, Member], links: Mapping[Pin, Link], irreversible: Collection[str]
 ) -> tuple[list[Stage], list[str]]:
-    """The stages in order, and the components in a loop that cannot roll back.
+    """The stages in order for these links between components, and the components in a loop that cannot roll back.
 
     The rest of such a loop sees their outputs of the step before. Nothing depends on the order of the scenario's file.
     """
     names = sorted(members)
     readers: Readers = {}
     for target, link in sorted(links.items()):
-        if link.source.owner in members:
-            readers.setdefault(link.source, []).append(target.owner)
+        readers.setdefault(link.source, []).append(target.owner)
     reach = _reach(names, readers)
     lagging = [name for name in names if name in irreversible and name in reach[name]]
     for pin in [pin for pin in readers if pin.owner in lagging]:

@@ -33,6 +33,8 @@ def simulate(scenario: Scenario, signals: Signals, backend: str, progress: Progr
             name, reason = error.args
             start = signals.clock.times()[record.steps]
             record.failure = f"{name} failed in the step from {start:%Y-%m-%d %H:%M:%S}: {reason}"
+        for pin, text in plant.uncut.items():
+            record.warnings += [text] * bool((record.table[record.columns.index(pin), : record.steps] < 1.0).any())
         for instance in plant.instances.values():
             record.warnings += instance.warnings
             if not instance.fmu.ours:

@@ -14,6 +14,7 @@ from .members import Member
 from .paths import Path, read_path
 from .sections import Section, match_name
 from .settings import quantity, scalable_value_of, value_of
+from .units import Conversion
 from .wiring import Link, Pin, Wiring, names_a_source
 
 KEYS = ["path", "flow", "flow_factor", "inlet", "T_set", *Filling._fields, "drain_back", "pump_efficiency"]
@@ -110,13 +111,13 @@ class CircuitTable:
         else:
             values[target.variable] = source
 
-    def _pass(self, source: Pin, target: Pin) -> None:
+    def _pass(self, link: Link, target: Pin) -> None:
         """Connect two variables, unless a setting has given the input something else."""
         if given := self._given_at(target):
             if not given.overrides:
                 given.section.refuse(given.key, f"{self.section.name} gives {target} already; remove this line")
         else:
-            self._feed(target, Link(source))
+            self._feed(target, link)
 
     def _fill(self) -> None:
         """Give every passage the fluid that the circuit, or any of them, names."""
@@ -158,7 +159,7 @@ class CircuitTable:
         member.given_by[pin.variable] = given
 
     def _drive(self) -> None:
-        """Feed each passage straight from the pump, or from the last passage before it that changes the flow."""
+        """The pump feeds the first passage, or the one with a valve of its own, and each passage feeds the next."""
         path, trunk = self.path, self.path.trunk
         throttles = [stop for stop in path.stops if stop.passage.throttles]
         if throttles and (len(throttles) > 1 or throttles[0] not in trunk):
@@ -172,26 +173,19 @@ class CircuitTable:
         self.members[first.owner].given_by[first.flow.variable] = given
         self._feed(first.flow, flow)
 
-        measured = next((stop for stop in [first, *trunk] if self._reports_flow(stop)), None)
-        whole = Link(first.flow_out) if throttles or (measured is first and not isinstance(flow, Link)) else flow
-        feeds: dict[Stop, Source] = {path.stops[0]: whole}
+        # Hosts that couple in one pass hand values on a step late, so each flow travels with its temperature.
+        feeds = {path.stops[0]: Link(first.flow_out) if throttles else flow}
         for up, down in path.joints:
-            changes = sum(
-                (stop.owner == up.owner and stop.flow == up.flow) or stop.outlet == up.outlet for stop in path.stops
-            )
-            feeds[down] = whole if down in trunk else Link(up.flow_out) if changes > 1 else feeds[up]
+            feeds[down] = Link(up.flow_out) if up.passage.flow_out else feeds[up]
         for stop, source in feeds.items():
             if stop not in trunk and isinstance(source, Link):
-                self._pass(source.source, stop.flow)
+                self._pass(source, stop.flow)
             elif stop != first:
                 self.members[stop.owner].given_by[stop.flow.variable] = given
                 self._feed(stop.flow, source)
         if isinstance(flow, Link) and flow.source.owner in self.members:
             self.driver = flow.source.owner
-            self._show_flow(flow, measured)
-
-    def _reports_flow(self, stop: Stop) -> bool:
-        return bool(stop.passage.flow_out) and not self.members[stop.owner].divides(stop.passage)
+            self._show_flow(flow)
 
     def _scaled(self, flow: Source) -> Source:
         if "flow_factor" not in self.section.values:
@@ -199,10 +193,12 @@ class CircuitTable:
         if not isinstance(flow, Link):
             self.section.refuse("flow_factor", "this scales a flow that an output or a profile gives; remove it")
         factor = value_of(self.section, "flow_factor", FLOW_FACTOR)
-        return flow._replace(convert=flow.convert.then(type(flow.convert)(factor)))
+        return flow._replace(convert=flow.convert.then(Conversion(factor)))
 
-    def _show_flow(self, flow: Link, measured: Stop | None) -> None:
-        """Tell the controller which flow its readings belong to."""
+    def _show_flow(self, flow: Link) -> None:
+        """Tell the controller which flow its readings belong to: that out of a collector, where one has it all."""
+        whole = [s for s in self.path.trunk if s.passage.flow_out and not self.members[s.owner].divides(s.passage)]
+        measured = max(whole, key=lambda stop: bool(self.members[stop.owner].aperture()), default=None)
         driver = self.members[self.driver]
         for name in driver.meaning(Meaning.FLOW_READING):
             if name not in driver.values:
@@ -211,10 +207,10 @@ class CircuitTable:
 
     def _join(self, up: Stop, down: Stop) -> None:
         if not down.passage.heat:
-            self._pass(up.outlet, down.inlet)
+            self._pass(Link(up.outlet), down.inlet)
         elif down.inlet not in self.wiring.links:
             problem = f"{down} takes the circuit's heat, and not its temperature"
-            self.section.refuse("path", f"{problem}; connect {down.inlet} under [connections]")
+            self.section.refuse("path", f"{problem}, and {down.inlet} is left open; connect it under [connections]")
 
     def _let_in(self) -> None:
         if self.path.closing:

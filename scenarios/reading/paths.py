@@ -7,7 +7,7 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 from typing import NamedTuple, NoReturn
 
-from ...components.declaring.passage import MAIN
+from ...components.declaring.passage import MAIN, Role
 from ...fmu_src.errors import suggest
 from .circuits import Joint, Stop
 from .members import Member
@@ -66,7 +66,11 @@ def read_path(section: Section, members: Mapping[str, Member]) -> Path:
     if len(unfed) > 1 or (unfed and not loose):
         refuse(f"nothing flows into {' or '.join(map(str, unfed))}; a circuit has one inlet, or none if it is closed")
 
-    for closing in [None] if loose else sorted(joints, key=lambda joint: places.index(place_of[joint.downstream])):
+    # The pump stands after a store if there is one, since what leaves a store hardly follows the flow.
+    pumps = sorted(
+        joints, key=lambda j: (members[j.upstream.owner].role is not Role.STORE, places.index(place_of[j.downstream]))
+    )
+    for closing in [None] if loose else pumps:
         feeders = {p: [place_of[j.upstream] for j in joints if j != closing and j.downstream in p] for p in places}
         try:
             order = list(TopologicalSorter(feeders).static_order())

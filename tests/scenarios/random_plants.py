@@ -16,7 +16,9 @@ class RandomPlant:
         self.rng = rng = random.Random(seed)
         self.parts, self.circuits, self.connections, self.profiles = {}, {}, {}, {}
         self.taps, self.loads = {}, {}
-        sun = [max(0.0, -np.cos(np.pi * (hour + 5.5) / 12)) * rng.choice([1000, 1000, 600, 150]) for hour in range(HOURS)]
+        sun = [
+            max(0.0, -np.cos(np.pi * (hour + 5.5) / 12)) * rng.choice([1000, 1000, 600, 150]) for hour in range(HOURS)
+        ]
         self.air = [rng.uniform(10, 30) for _ in range(HOURS)]
         weather = {"start": "2001-06-01T05:00:00", "interval": "1 h", "I_T": sun, "T_a": self.air}
 
@@ -46,7 +48,9 @@ class RandomPlant:
     def tank(self):
         rng = self.rng
         coil = rng.choice([{"exchanger": "effectiveness"}, {"exchanger": "ntu", "exchanger_UA": rng.uniform(150, 900)}])
-        backup = rng.choice([{}, {}, {"backup": "in-line", "backup_power": rng.choice([1e3, 2e4])}, {"backup": "in-tank"}])
+        backup = rng.choice(
+            [{}, {}, {"backup": "in-line", "backup_power": rng.choice([1e3, 2e4])}, {"backup": "in-tank"}]
+        )
         size = {"volume": rng.uniform(0.08, 0.6), "UA": rng.uniform(0, 4), "T_start": rng.uniform(15, 65)}
         return self.add("tank", type="MixedTank", **size, **coil, **backup)
 
@@ -132,7 +136,9 @@ class RandomPlant:
 
     def heating_circuit(self, tank):
         UA = self.rng.uniform(20, 200)
-        load = self.add("house", type="HeatLoad", UA=UA, T_supply=40, T_return=30, backup_power=self.rng.choice([0, 5e3]))
+        load = self.add(
+            "house", type="HeatLoad", UA=UA, T_supply=40, T_return=30, backup_power=self.rng.choice([0, 5e3])
+        )
         self.connections[f"{load}.T_a"] = "weather.T_a"
         self.loads[load] = UA
         line = [f"{tank}.tap", *self.pipes(), load, *self.pipes()]

@@ -366,5 +366,6 @@ def test_a_loop_through_single_precision_converges(tmp_path):
     wires = 'collector.T_in = "store.echo_Float32"\nstore.given_Float32 = "tank.T_out"'
     add = f"[components.store]\ntype = 'store.fmu'\n{COOLING}"
     path = edited(tmp_path, "domestic", ('collector.T_in = "tank.T_out"', wires), add=add)
-    summary, plain = (solarfmu.run(plant, settings=SUMMER_WEEK).summary for plant in (path, "domestic"))
+    settings = SUMMER_WEEK | {"tank.volume": 1}  # it stays below its limit, where this FMU would forbid cutting a step
+    summary, plain = (solarfmu.run(plant, settings=settings).summary for plant in (path, "domestic"))
     assert (summary["unconverged_steps"], summary["solar_kWh"]) == (0, pytest.approx(plain["solar_kWh"], rel=1e-4))
