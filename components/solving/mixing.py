@@ -16,6 +16,7 @@ FRESH_START = 15  # rounds after which the memory is cleared, to shed what a kin
 @dataclass
 class Mixing:
     """`unknowns` has the switching signals first. Those from `switches` on are smooth, and are mixed here.
+    Inside an FMU a list has the length of its field's start value, so a subclass declares that field again.
 
     The changes that are remembered outlast a search, since the next one mostly meets a loop of the same slopes.
     """

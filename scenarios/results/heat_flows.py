@@ -15,7 +15,7 @@ from ..reading.scenario import Scenario
 from ..reading.wiring import Link, Pin
 from .spans import Series, Spans
 
-ROUND_OFF = 1e-9  # of a component's demand
+NOISE = 1e-5  # of a demand, or of 10 kJ/kg: what the tolerance of a loop may leave
 
 
 class Load(NamedTuple):
@@ -137,7 +137,7 @@ class HeatFlows:
             return
         T_in = self.spans[tap.inlet]
         other = demand - np.maximum(0.0, self._heat(tap, T_in, self.spans[tap.set_point]))
-        other = np.where(np.abs(other) > ROUND_OFF * np.abs(demand), other, 0.0)
+        other = np.where(np.abs(other) > NOISE * (np.abs(demand) + 1e4 * self.flow(tap)), other, 0.0)
         served = 0.0
         if other.any():
             served = np.clip(delivered - self._heat(tap, T_in, self.spans[tap.outlet]), 0.0, np.maximum(other, 0.0))

@@ -23,7 +23,7 @@ class RandomPlant:
         weather = {"start": "2001-06-01T05:00:00", "interval": "1 h", "I_T": sun, "T_a": self.air}
 
         tanks = [self.tank() for _ in range(rng.choice([1, 1, 2, 2, 3]))]
-        heated = rng.sample(tanks, rng.randint(1, len(tanks)))
+        heated = rng.sample(tanks, max(rng.randint(1, len(tanks)) for _ in range(2)))
         for group in [heated] if rng.random() < 0.5 else [[tank] for tank in heated]:
             self.solar_circuit(group)
         rng.shuffle(tanks)
