@@ -42,6 +42,6 @@ def unconverged_warnings(record: Record, clock: Clock) -> Iterator[str]:
         first = next(step for step, name in record.unconverged if name == signal)
         yield (
             f"the loop through {signal} did not converge in {count} steps, first at "
-            f"{clock.times()[first]:%Y-%m-%d %H:%M}; their last iteration was kept, so check the balance "
-            "error, and shorten the step"
+            f"{clock.times()[first]:%Y-%m-%d %H:%M}, so its signals disagree there; check the balance error and "
+            "that the loop has a stable solution, and try a shorter step"
         )

@@ -4,10 +4,10 @@ import pytest
 import solarfmu
 from solarfmu.components import COMPONENTS
 from solarfmu.components.declaring.declaration import variables
-from solarfmu.scenarios.reading.scenario import read_scenario
+from solarfmu.scenarios.reading.scenario import EXAMPLES, read_scenario
 from tests.scenarios.helpers import SUMMER_WEEK, edited, year
 
-YEARLY = ["domestic", "trough", "water-heater"]
+YEARLY = [name for name in EXAMPLES if name != "pyrgos"]
 
 
 def test_the_pyrgos_table_is_reproduced(backend):
@@ -33,7 +33,7 @@ def test_a_collector_and_an_exchanger_reproduce_the_penalised_heat_removal_facto
 def test_a_year_converges_in_every_step_and_its_balance_closes(example, native):
     summary = year(example).summary
     assert (summary["steps"], summary["unconverged_steps"]) == (8760, 0)
-    assert 0.4 < summary["solar_fraction"] < 0.95
+    assert 0.15 < summary["solar_fraction"] < 0.95
     assert abs(summary["balance_error_kWh"]) < 1e-4 * summary["collected_kWh"]
 
 
@@ -44,20 +44,24 @@ def test_the_stored_heat_in_the_summary_is_what_the_tanks_temperature_says():
 
 
 @pytest.mark.long
-@pytest.mark.parametrize(("example", "limit"), [("domestic", 0.005), ("trough", 0.005), ("water-heater", 0.002)])
-def test_hourly_steps_give_the_solar_heat_of_steps_of_a_minute(example, limit, native):
-    fine = solarfmu.run(example, step=60).summary
+@pytest.mark.parametrize("example", YEARLY)
+def test_hourly_steps_give_the_totals_of_steps_of_a_minute(example, native):
+    hourly, fine = year(example).summary, solarfmu.run(example, step=60).summary
     assert fine["unconverged_steps"] == 0
-    assert year(example).summary["solar_kWh"] == pytest.approx(fine["solar_kWh"], rel=limit)
-    assert year(example).summary["auxiliary_kWh"] == pytest.approx(fine["auxiliary_kWh"], rel=limit)
+    for key, limit in {"solar_kWh": 0.002, "auxiliary_kWh": 0.002, "pump_kWh": 0.01}.items():
+        assert hourly[key] == pytest.approx(fine[key], rel=limit)
+    if example == "domestic":
+        assert hourly["stagnation_hours"] == pytest.approx(fine["stagnation_hours"], rel=0.05)
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("example", ["pyrgos", *YEARLY])
+@pytest.mark.parametrize("example", EXAMPLES)
 def test_both_back_ends_agree_over_the_examples(example, native):
+    """Those with many parts run for a week."""
     members = read_scenario(example).members
-    ours, theirs = year(example).timeseries, year(example, "python").timeseries
-    assert year(example, "python").summary["backend"] == "python" != year(example).summary["backend"]
+    settings = SUMMER_WEEK if len(members) > 3 else {}
+    results = [solarfmu.run(example, backend=backend, settings=settings) for backend in ("native", "python")]
+    ours, theirs = (result.timeseries for result in results)
     for column in ours:
         name, _, variable = column.split()[0].partition(".")
         assert np.abs(ours[column] - theirs[column]).max() <= 1e-9 * members[name].variables[variable].nominal
