@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import fields, is_dataclass
+from inspect import signature
 from operator import attrgetter
 from typing import Any, NamedTuple
 
@@ -10,10 +11,12 @@ from ..components.declaring.dynamics import Dependencies, Integrated
 from ..components.declaring.variable import Causality, Value, Variable
 from .errors import BuildError
 from .fields import assign, members
-from .rate_checks import check_rates
+from .rate_checks import Equations, check_rates
 
 # These value references lie far beyond the declared variables', so that neither moves when the other grows.
 FIRST_STATE, FIRST_INDICATOR = 1_000_000, 2_000_000
+# The methods that Model Exchange calls, with their arguments.
+METHODS = {"initialize": [], "rates": [], "switch": [], "narrow_dependencies": ["follows"]}
 
 
 class ContinuousState(NamedTuple):
@@ -46,6 +49,12 @@ class Structure(NamedTuple):
     counters: list[Counter]
     dependencies: Dependencies  # by an output's name, or by a state's path for its rate
 
+    @property
+    def equations(self) -> Equations:
+        nominals = {state.path: state.nominal for state in self.states}
+        rates = {state.path: state.rate_path for state in self.states}
+        return Equations(nominals, rates, list(self.indicators), self.dependencies)
+
 
 def has_rates(component: type[Component]) -> bool:
     return not _obstacle(component)
@@ -77,11 +86,12 @@ def structure(component: type[Component], starts: Mapping[str, Value]) -> Struct
     if obstacle := _obstacle(component):
         raise BuildError(obstacle)
     instance = component()
+    _check_signatures(instance)
     for name, value in starts.items():
         assign(instance, name, value)
     try:
         instance.initialize()
-    except (ArithmeticError, ValueError, IndexError) as error:
+    except Exception as error:  # a user's code may raise anything
         raise BuildError(f"{component.__name__} does not initialize on its start values ({error!r})") from None
 
     found = Structure([], {}, [], {})
@@ -90,8 +100,6 @@ def structure(component: type[Component], starts: Mapping[str, Value]) -> Struct
             found.indicators[prefix + name] = metadata["indicator"]
         if "state" in metadata:
             _add_states(found, prefix, owner, name, metadata["state"])
-
-    check_rates(instance, [state.rate_path for state in found.states])
 
     declared = variables(component).values()
     knowns = {v.name for v in declared if v.causality is Causality.INPUT} | {state.path for state in found.states}
@@ -102,7 +110,19 @@ def structure(component: type[Component], starts: Mapping[str, Value]) -> Struct
     for name, followed in found.dependencies.items():
         if unknown := followed - knowns:
             raise BuildError(f"{component.__name__}: {name} is said to follow {min(unknown)}, no input or state of it")
+    if not is_built_in(component):  # the tests check ours
+        check_rates(instance, found.equations)
     return found
+
+
+def _check_signatures(instance: Component) -> None:
+    for name, arguments in METHODS.items():
+        try:
+            signature(getattr(instance, name)).bind(*arguments)
+        except TypeError:
+            wanted = f"def {name}({', '.join(['self', *arguments])}) -> None"
+            hint = ". It describes one instant, so it has no step size" if name == "rates" else ""
+            raise BuildError(f"{type(instance).__name__}: `{name}` cannot be called; write `{wanted}`{hint}") from None
 
 
 def _narrowing_holds(component: type[Component]) -> bool:
@@ -125,6 +145,11 @@ def _add_states(found: Structure, prefix: str, owner: Any, name: str, facts: Int
     if not alike or (is_list and len(attrgetter(facts.rate)(owner)) != len(value)):
         example = f"list[float] = scratch([0.0] * {len(value)})" if is_list else "float = scratch(0.0)"
         raise BuildError(f"{kind.__name__}: the rate of {name} needs a field; add `{facts.rate}: {example}`")
+    if other := next((s for s in found.states if s.rate_path.partition("[")[0] == prefix + facts.rate), None):
+        raise BuildError(
+            f"{kind.__name__}: {other.path.partition('[')[0]} and {prefix}{name} both have their rate in {facts.rate}; "
+            f'give each a field of its own, as with `rate="{name}_rate"`'
+        )
     count = len(value) if is_list else 1
     if facts.counter:
         method = getattr(owner, facts.counter, None)

@@ -56,6 +56,9 @@ class Awkward(Port):
 
     def rates(self) -> None:
         self.T_out = self.T_in
+        self.m_flow = self.m_dot_out = self.inflow()
+        self.running = self.m_flow > 0.0
+        self.Q_u = 0.0
 
 
 def built(component, **starts):
