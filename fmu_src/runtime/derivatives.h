@@ -1,12 +1,18 @@
 /* Directional derivatives in Model Exchange, by differences of the second order.
  *
- * The model's own iterations converge to round-off there, so these are good to about six digits. */
+ * The model's own iterations converge to round-off there, so these are good to four digits or more. */
 #ifndef SOLARFMU_DERIVATIVES_H
 #define SOLARFMU_DERIVATIVES_H
 
 #include "values.h"
 
-#define RELATIVE_STEP 3e-6
+#define RELATIVE_STEP 3e-6  /* of a known's size: the first step */
+#define SHORTEST_STEP 1e-10 /* of a known's value: no step is refined beyond this */
+#define AGREEMENT 1e-4      /* the share by which the slopes of two steps may differ */
+#define NOISE 1e-11         /* of an unknown's size: what round-off and the model's iterations leave in it */
+#define LEAST_JUMP 1e-7     /* of an unknown's size: a smaller change that no shorter step removes is noise too */
+
+enum { REFINEMENTS = 8 };
 
 /* Put the model with one known at `value` into `instance->probe`. The start follows the parameters and inputs. */
 static Outcome try_point(Instance *instance, const SolarfmuVariable *known, double value) {
@@ -26,28 +32,96 @@ static Outcome try_point(Instance *instance, const SolarfmuVariable *known, doub
     return outcome == OK ? OK : DISCARD;
 }
 
-/* Add `weight` times the unknowns, with one known at `value`, to `sums`. */
-static Outcome add_point(Instance *instance, const SolarfmuVariable *known, double value, double weight,
-                         const unsigned unknowns[], size_t count, double sums[]) {
-    Outcome outcome = try_point(instance, known, value);
-    for (size_t i = 0; i < count && outcome == OK; i++) { /* less the present value, which keeps the digits */
-        const SolarfmuVariable *unknown = look_up(unknowns[i]);
-        sums[i] += weight * (read_number(instance->probe, unknown) - read_number(instance->view, unknown));
+/* What one step size shows of one unknown. */
+typedef struct {
+    double slope;
+    double change; /* the farthest that the unknown moved from its present value */
+} Difference;
+
+/* The search for the derivative of one unknown. */
+typedef struct {
+    Difference first, coarse, fine;
+    bool settled; /* `coarse` is the answer */
+    bool stuck;   /* a shorter step has left the change about as large as it was */
+} Estimate;
+
+/* Take the differences with the step `h` into `fine`. They are central, unless the known is at one of its limits. */
+static Outcome take_differences(Instance *instance, const SolarfmuVariable *known, double x, double h,
+                                const unsigned unknowns[], size_t count, Estimate estimates[]) {
+    bool central = known->low <= x - h && x + h <= known->high;
+    if (!central && x + 2.0 * h > known->high) h = -h;
+    const double values[] = {x + h, central ? x - h : x + 2.0 * h}, weights[] = {central ? 0.5 : 2.0, -0.5};
+    for (size_t i = 0; i < count; i++) estimates[i].fine = (Difference){0.0, 0.0};
+    for (size_t side = 0; side < 2; side++) {
+        Outcome outcome = try_point(instance, known, values[side]);
+        if (outcome != OK) return outcome;
+        for (size_t i = 0; i < count; i++) { /* less the present value, which keeps the digits */
+            const SolarfmuVariable *unknown = look_up(unknowns[i]);
+            double change = read_number(instance->probe, unknown) - read_number(instance->view, unknown);
+            estimates[i].fine.slope += weights[side] * change / h;
+            estimates[i].fine.change = fmax(estimates[i].fine.change, fabs(change));
+        }
     }
-    return outcome;
+    return OK;
 }
 
-/* The difference is central, unless the known is at one of its limits. */
+static double size_of(Instance *instance, const SolarfmuVariable *unknown) {
+    return fmax(fabs(read_number(instance->view, unknown)), unknown->nominal);
+}
+
+/* Whether the finer step `h` gives the same slope, and a smaller change. Across a jump it gives neither. */
+static bool is_confirmed(const Estimate *estimate, double h, double noise) {
+    Difference coarse = estimate->coarse, fine = estimate->fine;
+    return fabs(fine.slope - coarse.slope) <= AGREEMENT * fabs(fine.slope) + noise / h && fine.change <= 0.5 * coarse.change + noise;
+}
+
+/* Shorten the step tenfold until two steps in a row agree, for each unknown by itself. */
+static Outcome refine(Instance *instance, const SolarfmuVariable *known, double x, double h, const unsigned unknowns[],
+                      size_t count, Estimate estimates[]) {
+    size_t open = count;
+    for (int round = 0; open && round < REFINEMENTS && h > SHORTEST_STEP * fabs(x); round++) {
+        h *= 0.1;
+        Outcome outcome = take_differences(instance, known, x, h, unknowns, count, estimates);
+        if (outcome != OK) return outcome;
+        for (size_t i = 0; i < count; i++) {
+            Estimate *estimate = &estimates[i];
+            double size = size_of(instance, look_up(unknowns[i]));
+            /* A model may take all below some tiny value as 0. A step that short does not see the jump any more. */
+            if (estimate->settled || (x == 0.0 && estimate->stuck && estimate->fine.change == 0.0)) continue;
+            estimate->stuck = estimate->fine.change > fmax(0.5 * estimate->coarse.change, LEAST_JUMP * size);
+            estimate->settled = is_confirmed(estimate, h, NOISE * size);
+            if (estimate->settled) open--;
+            else estimate->coarse = estimate->fine;
+        }
+    }
+    for (size_t i = 0; i < count; i++) {
+        const SolarfmuVariable *unknown = look_up(unknowns[i]);
+        bool jumps = !estimates[i].settled && estimates[i].coarse.change > LEAST_JUMP * size_of(instance, unknown);
+        if (jumps && known->causality == SOLARFMU_PARAMETER) {
+            say(instance, DISCARD, "there is no derivative by %s: %s jumps at %s = %.10g%s; ask at another value",
+                known->name, unknown->name, known->name, x, known->unit);
+            return DISCARD;
+        }
+    }
+    return OK;
+}
+
+/* A solver asks by inputs and states very often, and must get past a jump. So a derivative by those is refined only
+ * where the step is long beside the value, and is never refused for a jump. */
 static Outcome add_column(Instance *instance, const SolarfmuVariable *known, double seed, const unsigned unknowns[],
                           size_t count, double sums[]) {
-    double x = fmin(fmax(read_number(instance->state, known), known->low), known->high);
-    double h = fmin(RELATIVE_STEP * fmax(fabs(x), known->nominal), 0.25 * (known->high - known->low));
-    bool central = known->low <= x - h && x + h <= known->high;
-    if (!central && x + h > known->high) h = -h;
-    if (h == 0.0) return OK;
-    Outcome outcome = add_point(instance, known, x + h, seed * (central ? 0.5 : 2.0) / h, unknowns, count, sums);
-    if (outcome != OK) return outcome;
-    return add_point(instance, known, central ? x - h : x + 2.0 * h, -0.5 * seed / h, unknowns, count, sums);
+    double x = fmin(fmax(read_number(instance->state, known), known->low), known->high), range = known->high - known->low;
+    double h = fmin(RELATIVE_STEP * fmax(fabs(x), fmin(known->nominal, range)), 0.25 * range);
+    if (h == 0.0 || !count) return OK;
+    Estimate *estimates = calloc(count, sizeof *estimates);
+    if (!estimates) return fail(instance, BAD_VALUE, "out of memory");
+    Outcome outcome = take_differences(instance, known, x, h, unknowns, count, estimates);
+    for (size_t i = 0; i < count; i++) estimates[i].first = estimates[i].coarse = estimates[i].fine;
+    if (outcome == OK && (known->causality == SOLARFMU_PARAMETER || (x != 0.0 && h > 1e-3 * fabs(x))))
+        outcome = refine(instance, known, x, h, unknowns, count, estimates);
+    for (size_t i = 0; i < count; i++) sums[i] += seed * (estimates[i].settled ? estimates[i].coarse : estimates[i].first).slope;
+    free(estimates);
+    return outcome;
 }
 
 static inline Outcome directional_derivative(Instance *instance, const char *function, const unsigned unknowns[],
