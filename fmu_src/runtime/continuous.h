@@ -8,6 +8,7 @@
 #include "stepping.h"
 
 #define CONTINUOUS (*MODEL.continuous)
+#define DEFAULT_TOLERANCE 1e-6 /* as in the model description */
 
 static double *time_of(State *state) { return field_of(state, MODEL.time); }
 
@@ -102,6 +103,14 @@ static Outcome refresh(Instance *instance) {
     instance->stakes = FINAL;
     free(before);
     return OK;
+}
+
+/* A host's tolerance is relative to temperatures in kelvin, which are large beside their differences. */
+static inline void check_tolerance(Instance *instance, bool defined, double tolerance) {
+    if (MODEL.continuous && CONTINUOUS.state_count && defined && tolerance > 1.001 * DEFAULT_TOLERANCE)
+        say(instance, WARNING, "the solver's relative tolerance of %g is looser than this FMU's default of %g, and allows "
+            "%g K in each step at 300 K; use the default, or check that it gives the same results",
+            tolerance, DEFAULT_TOLERANCE, 300.0 * tolerance);
 }
 
 static Outcome start_running(Instance *instance) {

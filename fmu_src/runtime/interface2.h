@@ -32,9 +32,9 @@ void fmi2FreeInstance(fmi2Component c) { destroy(c); }
 
 fmi2Status fmi2SetupExperiment(fmi2Component c, fmi2Boolean toleranceDefined, fmi2Real tolerance, fmi2Real startTime,
                                fmi2Boolean stopTimeDefined, fmi2Real stopTime) {
-    (void)toleranceDefined, (void)tolerance;
     if (!allowed(c, __func__, INSTANTIATED)) return fmi2Error;
     set_up(c, startTime, stopTimeDefined, stopTime);
+    check_tolerance(c, toleranceDefined, tolerance);
     return fmi2OK;
 }
 

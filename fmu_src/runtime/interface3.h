@@ -60,9 +60,9 @@ void fmi3FreeInstance(fmi3Instance c) { destroy(c); }
 
 Status fmi3EnterInitializationMode(fmi3Instance c, fmi3Boolean toleranceDefined, fmi3Float64 tolerance,
                                    fmi3Float64 startTime, fmi3Boolean stopTimeDefined, fmi3Float64 stopTime) {
-    (void)toleranceDefined, (void)tolerance;
     if (!allowed(c, __func__, INSTANTIATED)) return fmi3Error;
     set_up(c, startTime, stopTimeDefined, stopTime);
+    check_tolerance(c, toleranceDefined, tolerance);
     ((Instance *)c)->state->phase = INITIALIZING;
     return fmi3OK;
 }

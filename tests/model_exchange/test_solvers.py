@@ -118,3 +118,14 @@ def test_a_day_under_casadi(name):
         heats += [0 if x0 else HOLD * outputs[key] for key in flows]
         temperatures.append(outputs[temperature])
     compare(name, heats, np.array(temperatures))
+
+
+@pytest.mark.parametrize("fmi", [2, 3])
+@pytest.mark.parametrize(
+    ("name", "factor", "warned"), [("pipe", 10, True), ("pipe", 1, False), ("pipe", None, False), ("mixer", 10, False)]
+)
+def test_an_fmu_with_states_warns_of_a_tolerance_looser_than_its_default(name, factor, warned, fmi):
+    with Continuous(*DESIGNS[name], fmi, start=False) as fmu:
+        tolerance = factor and factor * float(fmu.description.defaultExperiment.tolerance)
+        (fmu.fmu.setupExperiment if fmi == 2 else fmu.fmu.enterInitializationMode)(tolerance=tolerance)
+        assert ["1e-05 is looser than this FMU's default of 1e-06" in text for text in fmu.messages] == [True] * warned
