@@ -27,8 +27,6 @@ STYLE: Any = {
     "legend.frameon": False,
     "legend.fontsize": "small",
 }
-SURFACES = {"T_p": "plate", "T_g1": "first cover", "T_g2": "second cover", "T_g3": "third cover"}
-SURFACES |= {"T_3": "absorber", "T_5": "glass"}
 DASHES = ["-", "--", ":", "-."]
 LABELS = {key: f"{label} [{unit_of(key)}]" for key, label in TOTALS.items()} | {
     "solar_fraction": "Solar fraction",
@@ -65,7 +63,7 @@ def _panels(count: int) -> tuple[Figure, list[Axes]]:
 
 def _curves(curves: Curves) -> Figure:
     sun = curves.irradiance
-    surfaces = [f"{name} [degC]" for name in SURFACES if f"{name} [degC]" in sun]
+    surfaces = [f"{name} [degC]" for name, _ in curves.surfaces if f"{name} [degC]" in sun]
     panels = [
         (curves.efficiency, "reduced_mean [m2.K/W]", ["eta [-]"], "(T_m - T_a) / I_T [m2.K/W]", "Efficiency"),
         (sun, "I_T [W/m2]", ["eta [-]"], "I_T [W/m2]", "Efficiency"),
@@ -82,7 +80,7 @@ def _curves(curves: Curves) -> Figure:
             for name, rows in table.groupby("collector", sort=False):
                 panel.plot(rows[x], rows[column], dashes, color=colours[name], label=str(name) * (panel is axes[0]))
             if columns is surfaces:
-                panel.plot([], [], dashes, color="grey", label=SURFACES[column.split()[0]])
+                panel.plot([], [], dashes, color="grey", label=dict(curves.surfaces)[column.split()[0]])
         panel.set(xlabel=across, ylabel=up)
         if up == "Efficiency":
             panel.set_ylim(0.0, max(0.1, 1.08 * table["eta [-]"].max()))

@@ -10,6 +10,7 @@ from .declaring.dynamics import indicator, state, states
 from .declaring.passage import Filling, Passage, Role
 from .declaring.port import Port
 from .declaring.status import Status
+from .declaring.trial import Trial
 from .declaring.variable import Meaning, Tally
 from .hydraulics.heat_exchanger import HeatExchanger
 from .hydraulics.heat_load import HeatLoad
@@ -79,6 +80,7 @@ __all__ = [
     "Status",
     "Tally",
     "TopLoss",
+    "Trial",
     "TroughReceiver",
     "Wind",
     "array",

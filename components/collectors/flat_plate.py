@@ -10,6 +10,7 @@ from ..declaring.declaration import output, parameter, scratch
 from ..declaring.dynamics import Dependencies
 from ..declaring.port import T_ROOM, each
 from ..declaring.status import Status
+from ..declaring.trial import Trial
 from ..physics.absorber import efficiency_factor, fin_efficiency, flow_factor
 from ..physics.cell import Line
 from ..physics.convection import LAMINAR_NUSSELT, pressure_gradient, riser_nusselt
@@ -98,6 +99,11 @@ class FlatPlateCollector(PanelArray):
     S: float = 0.0  # W/m2 absorbed by the plate
     rho_d: float = 0.0
     T_sky: float = scratch(T_ROOM)
+
+    def trial(self) -> Trial:
+        covers = {"T_g1": "first cover", "T_g2": "second cover", "T_g3": "third cover"}
+        surfaces = {"T_p": "plate", **dict(list(covers.items())[: self.covers])}
+        return Trial({"heat_capacity": 0.0}, {}, ("U_t", "U_L", "F_R"), surfaces, "T_p", self.heat_capacity)
 
     def initialize(self) -> None:
         super().initialize()

@@ -9,6 +9,7 @@ from ..declaring.declaration import array, output, parameter
 from ..declaring.dynamics import Dependencies
 from ..declaring.port import each
 from ..declaring.status import Status
+from ..declaring.trial import Trial
 from ..physics.cell import Line
 from .panel_array import PanelArray, ground_angle, sky_angle
 
@@ -139,6 +140,9 @@ class RatedCollector(PanelArray):
         if self.theta == 0.0 and (iso or not diffuse):
             names = "b0" if self.modifier == Modifier.B0 else " ".join(f"K_b{angle}" for angle in range(10, 90, 10))
             yield from each(f"modifier {names}", "theta is given or connected")
+
+    def trial(self) -> Trial:
+        return Trial(held={"a5": 0.0}, heat_capacity=self.a5)
 
     def narrow_dependencies(self, follows: Dependencies) -> None:
         super().narrow_dependencies(follows)

@@ -11,6 +11,7 @@ from ..declaring.dynamics import Dependencies, indicator
 from ..declaring.passage import MAIN, Passage
 from ..declaring.port import T_HIGHEST, T_LOWEST, each, irradiance
 from ..declaring.status import Status
+from ..declaring.trial import Receiver, Trial
 from ..declaring.variable import Meaning, Tally
 from ..physics.annulus import Annulus
 from ..physics.fluids import Fluid
@@ -149,6 +150,15 @@ class TroughReceiver(ReceiverTube):
             self.operate(dt)
             self.finish()
         self.sum_up()
+
+    def trial(self) -> Trial:
+        return Trial(
+            held={"heat_capacity": 0.0, "control": Control.GIVEN_FLOW, "T_max": T_HIGHEST, "freeze_protection": False},
+            usual={"T_in": celsius(250.0), "m_dot": 5.0},  # so that an oil flows turbulently
+            surfaces={"T_3": "absorber", "T_5": "glass"},
+            T_highest=self.T_max,
+            receiver=Receiver("T_1", "T_3", "Q_loss", self.loops * self.length),
+        )
 
     def narrow_dependencies(self, follows: Dependencies) -> None:
         """Valve and focus join every cell to every other."""

@@ -13,6 +13,7 @@ from typing import Any, ClassVar, TypeVar, cast, get_type_hints
 from .dynamics import Dependencies
 from .passage import MAIN, Filling, Passage, Role
 from .status import Status
+from .trial import Trial
 from .variable import ZERO_CELSIUS, Causality, Meaning, Tally, Value, Variable
 
 V = TypeVar("V", bound=Value)
@@ -176,6 +177,10 @@ class Component:
         if not names and "volume" in declared and self.role() is Role.STORE:
             names = ["volume"]
         return sum(attrgetter(name)(self) for name in names)
+
+    def trial(self) -> Trial:
+        """For a collector: how `curve` is to test it. This runs outside the FMU."""
+        return Trial()
 
     def idle(self) -> Iterator[tuple[str, str]]:
         """The variables that its other values leave without effect, each with the condition under which it would act.

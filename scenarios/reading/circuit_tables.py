@@ -2,17 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
-from ...components.declaring.declaration import variables
 from ...components.declaring.passage import Filling
-from ...components.declaring.port import Port
 from ...components.declaring.variable import Meaning
 from .circuits import Circuit, Pump, Source, Stop
-from .fluids import used_keys
+from .fluids import fill
 from .members import Member
 from .paths import Path, read_path
-from .sections import Section, match_name
+from .sections import Given, Section, match_name
 from .settings import quantity, scalable_value_of, value_of
 from .units import Conversion
 from .wiring import Link, Pin, Wiring, names_a_source
@@ -21,21 +18,6 @@ KEYS = ["path", "flow", "flow_factor", "inlet", "T_set", *Filling._fields, "drai
 FLOW_FACTOR = quantity("", 1e-3, 1e3)
 EFFICIENCY = quantity("", 1e-3, 1.0)
 TRUTH = quantity("", 0.0, 1.0, bool)
-PORT = variables(Port)
-
-
-class Given(NamedTuple):
-    """Where the scenario gives a value."""
-
-    section: Section
-    key: str
-
-    @property
-    def overrides(self) -> bool:
-        return self.key in self.section.overrides
-
-    def __str__(self) -> str:
-        return f"{self.section.name}.{self.key}"
 
 
 @dataclass
@@ -64,7 +46,7 @@ class CircuitTable:
         return self.wiring.members
 
     def connect(self) -> None:
-        self._fill()
+        self.wiring.warnings += fill(self.section, self.path.stops, self.members)
         self._drive()
         for up, down in filter(None, [*self.path.joints, self.path.closing]):
             self._join(up, down)
@@ -85,13 +67,11 @@ class CircuitTable:
         """What the scenario says of a component's variable, outside this table."""
         if pin in self.wiring.keys:
             return Given(self.wiring.section, self.wiring.keys[pin])
-        section = self.members[pin.owner].section
-        return Given(section, pin.variable) if pin.variable in section.values else None
+        return self.members[pin.owner].section.given(pin.variable)
 
     def _given(self, key: str, pins: list[Pin]) -> Given | None:
         """The circuit's value for `key`, which may also stand at one of these variables."""
-        own = [Given(self.section, key)] if key in self.section.values else []
-        found = own + list(filter(None, map(self._given_at, pins)))
+        found = list(filter(None, [self.section.given(key), *map(self._given_at, pins)]))
         plain = [given for given in found if not given.overrides]
         if len(plain) > 1:
             plain[1].section.refuse(plain[1].key, f"{plain[0]} gives this already; remove one")
@@ -118,45 +98,6 @@ class CircuitTable:
                 given.section.refuse(given.key, f"{self.section.name} gives {target} already; remove this line")
         else:
             self._feed(target, link)
-
-    def _fill(self) -> None:
-        """Give every passage the fluid that the circuit, or any of them, names."""
-        held = {}
-        for key in Filling._fields:
-            pins = [Pin(stop.owner, getattr(stop.passage.filling, key)) for stop in self.path.stops]
-            pins = [pin for pin in dict.fromkeys(pins) if pin.variable in self.members[pin.owner].variables]
-            found = [Given(self.section, key)] * (key in self.section.values)
-            # A tank has one set of these parameters for both its fluids, so only this table's say anything of this one.
-            found += [given for pin in pins if (given := self._given_at(pin)) and (given.overrides or key == "fluid")]
-            found = [given for given in found if given.overrides] or found
-            if key in used_keys(held.get("fluid")) and not found:
-                found = list(filter(None, map(self._given_at, pins)))[:1]
-            if not found:
-                continue
-            held[key] = value_of(*found[0], PORT[key])
-            if key not in used_keys(held.get("fluid")) and key not in ("fluid", "pressure"):
-                if found[0].section is self.section:
-                    self.wiring.warnings.append(f"{found[0]} has no effect, as this fluid does not use it")
-                continue
-            for pin in pins:
-                self._hold(pin, held[key], found[0], key == "pressure")
-
-    def _hold(self, pin: Pin, value: float, given: Given, may_differ: bool) -> None:
-        member = self.members[pin.owner]
-        own = self._given_at(pin)
-        other = own if own and (own.overrides or not given.overrides) else member.given_by.get(pin.variable)
-        if other and member.values[pin.variable] != value:
-            if may_differ:
-                return
-            shown = member.variables[pin.variable].show(member.values[pin.variable])
-            shared = "" if own else f", since {pin.owner} has one {pin.variable} for both circuits"
-            given.section.refuse(
-                given.key,
-                f"{other} makes {pin} {shown}{shared}; give every component of one circuit the same fluid, "
-                "and put an exchanger between different ones",
-            )
-        member.values[pin.variable] = value
-        member.given_by[pin.variable] = given
 
     def _drive(self) -> None:
         """The pump feeds the first passage, or the one with a valve of its own, and each passage feeds the next."""
@@ -229,7 +170,7 @@ class CircuitTable:
         """The set point goes to each passage that has one and was given none of its own."""
         aiming = [stop for stop in self.path.stops if stop.passage.set_point]
         last = self._given_at(aiming[-1].set_point) if aiming else None
-        own = Given(self.section, "T_set") if "T_set" in self.section.values else None
+        own = self.section.given("T_set")
         given = last if last and (own is None or (last.overrides and not own.overrides)) else own
         if given is None:
             for stop in aiming[-1:]:

@@ -20,7 +20,7 @@ from ...fmu_src.variable_table import condition
 from ..exchange.foreign import FmuFile, read_fmu
 from ..exchange.foreign_variables import refusal
 from .presets import preset_values
-from .sections import Section, match_name
+from .sections import Given, Section, match_name
 from .settings import Derived, checked, quantity, scalable_value_of, value_of
 
 ORIENTATION = {Mount.NONE: [], Mount.FIXED: ["tilt", "azimuth"], Mount.TRACKING: ["axis_azimuth"]}
@@ -47,7 +47,7 @@ class Member:
     values: dict[str, Any] = field(default_factory=dict)
     at_end: list[str] = field(default_factory=list)  # outputs of a Model Exchange FMU that are not means
     max_solver_step: float = inf  # s, for a Model Exchange FMU
-    given_by: dict[str, tuple[Section, str]] = field(default_factory=dict)  # the table and key of what a circuit gave
+    given_by: dict[str, Given] = field(default_factory=dict)  # where the values that a circuit gave it stand
 
     @property
     def name(self) -> str:

@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from enum import Enum
 from pathlib import Path
-from typing import Any, NoReturn, TypeVar
+from typing import Any, NamedTuple, NoReturn, TypeVar
 
 from ...fmu_src.errors import InputError, suggest
 
@@ -117,6 +117,9 @@ class Section:
             if key.lower() == "version" and str(value) != str(newest):
                 self.refuse(key, f"this release reads format version {newest}; upgrade solarfmu")
 
+    def given(self, key: str) -> "Given | None":
+        return Given(self, key) if key in self.values else None
+
     def get(self, key: str, kind: type[T]) -> T | None:
         value = self.values.get(key)
         if value is not None and not isinstance(value, kind):
@@ -134,3 +137,17 @@ class Section:
         """A file's path is relative to the scenario, unless a flag gave it."""
         path = Path(text.strip()).expanduser()
         return self.locate(path if key in self.overrides else Path(self.origin).parent / path)
+
+
+class Given(NamedTuple):
+    """Where the scenario gives a value."""
+
+    section: Section
+    key: str
+
+    @property
+    def overrides(self) -> bool:
+        return self.key in self.section.overrides
+
+    def __str__(self) -> str:
+        return f"{self.section.name}.{self.key}"

@@ -69,7 +69,8 @@ def prepare_signals(scenario: Scenario, memo: dict[Any, Any] | None = None) -> S
             warnings.append(no_incidence(target.owner) + "; the weather gives no site or no beam")
     wanted = {}
     for circuit in scenario.circuits:
-        if isinstance(link := circuit.wanted, Link) and link.source.owner not in scenario.members:
+        if isinstance(circuit.wanted, Link) and circuit.wanted.source.owner not in scenario.members:
+            link = circuit.wanted
             if (values := source(link.source)) is None:
                 raise InputError(
                     f"{scenario.path}: {circuit.name}: this weather gives no {link.source}; use other weather"

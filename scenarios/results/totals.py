@@ -41,7 +41,7 @@ def total(scenario: Scenario, signals: Signals, record: Record) -> Totals:
     balance -= totals["delivered_kWh"] + totals["carried_off_kWh"]
     keeps_heat = bool(loads) or any(member.role is Role.STORE for member in members.values())
     statuses = {name: found for name, member in members.items() if (found := status_hours(member, spans))}
-    stagnation = {name: found for name, member in members.items() if (found := stagnation_hours(member, spans))}
+    stagnation = {name: hours for name, member in members.items() if (hours := stagnation_hours(member, spans))}
 
     warnings = [*signals.weather.warnings, *scenario.warnings, *signals.warnings, *record.warnings]
     warnings += [f"{name}: for {h:.4g} h, it stagnates above 100 degC with no flow" for name, h in stagnation.items()]

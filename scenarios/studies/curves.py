@@ -11,12 +11,11 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import brentq, lsq_linear, minimize_scalar
 
-from ...components import RatedCollector, Rating, TroughReceiver
+from ...components import RatedCollector, Rating
 from ...components.collectors.rated import Modifier, souka_safwat
-from ...components.collectors.trough import Control
 from ...components.declaring.declaration import Mount, celsius, variables
-from ...components.declaring.port import T_HIGHEST
 from ...components.declaring.status import MESSAGES, Status
+from ...components.declaring.trial import Receiver
 from ...components.declaring.variable import ZERO_CELSIUS, Value
 from ...components.presets import Preset
 from ...fmu_src.errors import InputError
@@ -26,9 +25,7 @@ from .designs import Design
 TEST_FLOW = 0.02  # kg/(s m2)
 CONDITIONS = {"I_T": 1000.0, "T_a": celsius(20.0), "T_in": celsius(50.0), "v_wind": 3.0}
 STAGNATION = {"I_T": 1000.0, "T_a": celsius(30.0), "v_wind": 1.0, "m_dot": 0.0}
-TROUGH_CONDITIONS = {"T_in": celsius(250.0), "m_dot": 5.0}  # so that an oil flows turbulently
-UNREGULATED = {"control": Control.GIVEN_FLOW, "T_max": T_HIGHEST, "freeze_protection": False}
-SHOWN = ("eta", "Q_u", "T_out", "U_t", "U_L", "F_R", "T_p", "T_g1", "T_g2", "T_g3", "T_3", "T_5")
+SHOWN = ("I_T", "T_in", "eta", "Q_u", "T_out")
 AT_CROSSING = ("I_T [W/m2]", "T_in [degC]", "reduced_inlet [m2.K/W]", "reduced_mean [m2.K/W]", "eta [-]")
 POINTS = 41
 RATED_SUN = (400.0, 700.0, 1000.0)  # W/m2, and the rises of the inlet over the air that a data sheet is fitted to
@@ -47,6 +44,7 @@ class Curves:
     crossings: pd.DataFrame  # where one collector's efficiency overtakes another's
     presets: dict[str, Preset]  # the flat collectors' data sheets, for RatedCollector
     warnings: list[str]
+    surfaces: tuple[tuple[str, str], ...] = ()  # the temperatures in the tables, and what each is of
 
 
 class Rig:
@@ -54,11 +52,14 @@ class Rig:
 
     def __init__(self, design: Design, fmu: Bench) -> None:
         self.design, self.fmu, self.declared = design, fmu, variables(design.component)
-        self.trough = issubclass(design.component, TroughReceiver)
-        massless = {"heat_capacity": 0.0, "a5": 0.0}
-        usual = CONDITIONS | (TROUGH_CONDITIONS if self.trough else {"m_dot": TEST_FLOW * design.area})
-        values = usual | design.values | massless
-        values |= UNREGULATED if self.trough else {}
+        self.trial = design.trial
+        values = {
+            **CONDITIONS,
+            "m_dot": TEST_FLOW * design.area,
+            **self.trial.usual,
+            **design.values,
+            **self.trial.held,
+        }
         self.values = {name: value for name, value in values.items() if name in self.declared}
         self.inputs = {name: value for name, value in self.values.items() if name in (*CONDITIONS, "m_dot")}
         self.inputs |= {name: self.value(name) for name in ("theta", "I_d", "I_g") if name in self.declared}
@@ -81,22 +82,21 @@ class Rig:
     def row(self, point: dict[str, float]) -> dict[str, Any]:
         self.statuses.add(Status(int(point["status"])))
         row: dict[str, Any] = {"collector": self.design.name}
-        absent = [f"T_g{n}" for n in (2, 3) if "covers" in self.declared and n > self.value("covers")]
-        for name in ("I_T", "T_in", *SHOWN):
-            if name in self.declared and name in point and name not in absent:
+        for name in (*SHOWN, *self.trial.shown, *self.trial.surfaces):
+            if name in self.declared:
                 unit, factor, offset = self.declared[name].display
                 row[f"{name} [{unit or '-'}]"] = point[name] * factor + offset
         if point["I_T"]:
             row["eta [-]"] = point["eta"]
             rises = {"mean": point["excess"], "inlet": point["T_in"] - point["T_a"]}
-            rises |= {"plate": point["T_p"] - point["T_a"]} if "T_p" in point else {}
+            rises |= {"plate": point[self.trial.plate] - point["T_a"]} if self.trial.plate else {}
             row |= {f"reduced_{name} [m2.K/W]": rise / point["I_T"] for name, rise in rises.items()}
         return row
 
     def hottest(self) -> float:
         """The inlet temperature at which the gain ends, or else the highest that is of use."""
         T_a = self.inputs["T_a"]
-        top = max(T_a + 50.0, self.value("T_max")) if self.trough else T_a + 400.0
+        top = max(T_a + 50.0, self.trial.T_highest) if self.trial.T_highest else T_a + 400.0
         if self.at(T_in=top)["q"] >= 0.0 or self.at(T_in=T_a)["q"] <= 0.0:
             return top
         return brentq(lambda T: self.at(T_in=T)["q"], T_a, top, xtol=1e-4)
@@ -111,7 +111,7 @@ def trace_curves(designs: Sequence[Design], backend: str, warnings: list[str]) -
             name, inlets = rig.design.name, np.linspace(rig.inputs["T_a"], ends[rig], POINTS)
             efficiency += [rig.row(rig.at(T_in=T)) for T in inlets]
             irradiance += [rig.row(rig.at(I_T=sun)) for sun in np.linspace(50.0, 1100.0, 22)]
-            loss += [_loss_row(rig, T) for T in inlets] if rig.trough else []
+            loss += [_loss_row(rig, rig.trial.receiver, T) for T in inlets] if rig.trial.receiver else []
             sheet = _data_sheet(rig)
             sheets.append({"collector": name, **sheet})
             if rig.design.component.mount is Mount.FIXED:
@@ -126,17 +126,19 @@ def trace_curves(designs: Sequence[Design], backend: str, warnings: list[str]) -
         pd.DataFrame(crossings, columns=["collector", "overtakes", *AT_CROSSING]),
         presets,
         list(dict.fromkeys(warnings)),
+        tuple({name: label for design in designs for name, label in design.trial.surfaces.items()}.items()),
     )
 
 
-def _loss_row(rig: Rig, T_in: float) -> tuple[str, float, float, float]:
-    point, metres = rig.at(T_in=T_in, I_T=0.0), rig.design.area / rig.value("width")
-    return rig.design.name, point["T_1"] - ZERO_CELSIUS, point["T_3"] - ZERO_CELSIUS, point["Q_loss"] / metres
+def _loss_row(rig: Rig, receiver: Receiver, T_in: float) -> tuple[str, float, float, float]:
+    point = rig.at(T_in=T_in, I_T=0.0)
+    fluid, absorber = (point[name] - ZERO_CELSIUS for name in (receiver.T_fluid, receiver.T_absorber))
+    return rig.design.name, fluid, absorber, point[receiver.loss] / receiver.metres
 
 
 def _data_sheet(rig: Rig) -> dict[str, float]:
     """As a test to ISO 9806 would give it: a least-squares fit over the usual range of sun and temperature."""
-    mount, T_a = rig.design.component.mount, rig.inputs["T_a"]
+    mount, T_a, sensors = rig.design.component.mount, rig.inputs["T_a"], rig.design.sensors
     at = partial(rig.at, theta=0.0, I_d=0.0, I_g=0.0)
     points = pd.DataFrame(at(I_T=sun, T_in=T_a + rise) for sun in RATED_SUN for rise in RATED_RISES[mount])
     excess = points["excess"]
@@ -161,7 +163,7 @@ def _data_sheet(rig: Rig) -> dict[str, float]:
 
         sheet["b0 [-]"] = minimize_scalar(misfit, bounds=(0.0, 0.6), options={"xatol": 1e-6}).x
         sheet["K_d [-]"] = light_used(I_d=950.0, I_g=50.0)
-        sheet["T_stagnation [degC]"] = at(**STAGNATION).get("T_sensor", np.nan) - ZERO_CELSIUS
+        sheet["T_stagnation [degC]"] = at(**STAGNATION)[sensors[0]] - ZERO_CELSIUS if sensors else np.nan
     sheet["fit_rms [W/m2]"] = np.sqrt(np.mean(solution.fun**2))
     return {name: float(f"{value:.5g}") for name, value in sheet.items()}
 
@@ -174,7 +176,7 @@ def _preset(rig: Rig, sheet: dict[str, float], warnings: list[str]) -> Preset:
         values[name] = min(max(found, variable.low), variable.high)
         if values[name] != found:
             warnings.append(f"{rig.design.name}: {name} is {found:g}, and its preset must have {values[name]:g}")
-    values["a5"] = rig.design.values.get("heat_capacity", rig.design.values.get("a5", 0.0))
+    values["a5"] = rig.trial.heat_capacity
     values |= {name: rig.value(name) for name in CARRIED if name in rig.declared and name in rig.design.values}
     values["area"] = rig.design.area
     if "tilt" in rig.declared:

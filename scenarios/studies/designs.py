@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from ...components import COMPONENTS, PRESETS
 from ...components.declaring.declaration import Component, Mount, variables
+from ...components.declaring.trial import Trial
 from ...components.declaring.variable import Causality, Meaning, Value
 from ...fmu_src.errors import InputError, suggest
 from ...fmu_src.user_classes import UserClass
@@ -28,6 +29,8 @@ class Design(NamedTuple):
     component: type[Component]
     values: dict[str, Value]  # in SI: parameters, and the inputs that the user gave
     area: float
+    trial: Trial
+    sensors: list[str]  # the outputs that show stagnation
 
 
 def read_designs(
@@ -57,7 +60,8 @@ def read_designs(
             warnings += member.unused()
             if component.mount is Mount.NONE or not member.aperture() or not set(PORT) <= set(declared):
                 raise InputError(f"{name}: not a collector, with an aperture and {', '.join(PORT)}; name one")
-            designs[label] = Design(label, component, member.values, member.aperture())
+            sensors = member.meaning(Meaning.COLLECTOR_TEMPERATURE)
+            designs[label] = Design(label, component, member.values, member.aperture(), member.model().trial(), sensors)
     return list(designs.values())
 
 

@@ -100,7 +100,7 @@ def test_a_circuits_key_is_set_by_its_name_even_if_a_component_has_that_name():
         (
             "area = 6",
             'area = 6\nfluid = "water"',
-            "makes collector.fluid water; give .* the same fluid",
+            "collector.fluid is water; give .* the same fluid",
         ),
     ],
 )
