@@ -1,6 +1,5 @@
 """A whole solar water heater in one component."""
 
-import re
 from collections.abc import Iterator
 from copy import deepcopy
 from dataclasses import dataclass, field
@@ -12,7 +11,7 @@ from .collectors.rated import RatedCollector
 from .controls.controller import DifferentialController
 from .declaring.declaration import Component, Mount, array, celsius, input_, output, parameter, part, scratch, variables
 from .declaring.passage import DRAW, TAP, Filling, Passage
-from .declaring.port import T_HIGHEST, T_LOWEST, T_ROOM, irradiance, tap_flow
+from .declaring.port import T_HIGHEST, T_LOWEST, T_ROOM, each, irradiance, tap_flow
 from .declaring.status import Status
 from .declaring.variable import Meaning, Tally
 from .hydraulics.pipe import MAX_NODES, Pipe
@@ -24,8 +23,10 @@ from .stores.tank import Backup, MixedTank
 
 FLUID = ("fluid", "glycol_fraction", "c_p", "density", "pressure")
 LOOP = (*FLUID, "drain_back")  # the collector's parameters that hold for the whole loop
+PARTS = ("collector", "hot_pipe", "tank", "cold_pipe", "controller")
 T_TOLERANCE = 3e-6  # K, as in the master
 FLOW_TOLERANCE = 1e-6  # of the pump's flow
+MAX_CUTS = 200  # of one inner step; after that the controller meets the tank's limit with a mean flow
 
 
 @dataclass
@@ -33,6 +34,7 @@ class SolarWaterHeater(Component):
     """A rated collector, two outdoor pipes, a controller and a tank, with the loop between them solved inside.
 
     It cuts a long step into equal ones of at most `max_step`, so the host's step may be of any length.
+    Where the tank's limit stops the pump, such a step is cut again, so that the pump runs at full flow until then.
     The loop's fluid is the collector's, and `collector.drain_back` covers the pipes too.
 
     Wire theta, I_d and I_g. Without them all sunlight counts as a beam at normal incidence, which
@@ -95,6 +97,7 @@ class SolarWaterHeater(Component):
     saved_heater_on: bool = False
     trend: Trend = scratch(Trend())
     drift: float = scratch(0.0)  # K by which the inlet rose in the last inner step
+    cuts: int = scratch(0)  # how often the tank's limit has shortened this inner step
 
     def aperture(self) -> float:
         return self.collector.aperture()
@@ -104,21 +107,38 @@ class SolarWaterHeater(Component):
         content = loop if self.tank.exchanger == Exchanger.DIRECT else loop._replace(fluid="tank.store_fluid")
         return {TAP: DRAW._replace(outlet="T_out", filling=content)}
 
+    def filling_of(self, flow: str) -> Filling | None:
+        in_store = flow in (DRAW.flow, "tank.secondary_flow")
+        return self.passages()[TAP].filling if in_store else Filling(*(f"collector.{name}" for name in Filling()))
+
     def idle(self) -> Iterator[tuple[str, str]]:
-        """What its parts name, under the names that those variables have here."""
+        """What its parts name, and what only their pressure drops follow, which are not among its outputs."""
         plant = deepcopy(self)
         plant.fill_loop()
         plant.pass_inputs()
+        plant.collector.test_dp = 0.0
+        found = {name: condition for owner in PARTS for name, condition in plant.idle_in(owner)}
+        found |= each("collector.test_dp collector.dp_exponent hot_pipe.roughness cold_pipe.roughness", "")
+        if "collector.test_flow" in found:
+            found["collector.test_flow"] = "collector.rating is ashrae93"
+        for name, pipe in (("hot_pipe", self.hot_pipe), ("cold_pipe", self.cold_pipe)):
+            if not pipe.thermal_mass:
+                found[f"{name}.bore"] = f"{name}.thermal_mass is true"
+        return iter(found.items())
+
+    def idle_in(self, owner: str) -> Iterator[tuple[str, str]]:
+        """What one part names, with each variable under the name that it has here."""
         declared = variables(type(self))
-        for owner in ("collector", "hot_pipe", "tank", "cold_pipe", "controller"):
-            names = {name: f"collector.{name}" for name in LOOP} | ({"T_a": "T_room"} if owner == "tank" else {})
-            names |= {name.partition(".")[2]: name for name in declared if name.startswith(f"{owner}.")}
-            for name, condition in getattr(plant, owner).idle():
-                # The tank holds both fluids. The sun and the outdoor air always act, on the collector.
-                left_to_another = (name in ("I_T", "T_a") and name not in names) or (name in FLUID and owner != "tank")
-                if names.get(name, name) in declared and not left_to_another:
-                    words = re.split(r"(\W)", condition.replace(" or Q_load", ""))
-                    yield names.get(name, name), "".join(names.get(word, word) for word in words)
+        names = {name: f"collector.{name}" for name in LOOP}
+        names |= {name.partition(".")[2]: name for name in declared if name.startswith(f"{owner}.")}
+        if owner == "tank":
+            names["T_a"] = "T_room"
+        # The sun and the outdoor air always act on the collector, and only the tank knows both fluids.
+        passed_over = ("I_T",) if owner == "tank" else ("I_T", "T_a", *FLUID)
+        for name, condition in getattr(self, owner).idle():
+            if name not in passed_over and names.get(name, name) in declared:
+                words = condition.replace(" or Q_load", "").split()  # there is no such input here
+                yield names.get(name, name), " ".join(names.get(word, word) for word in words)
 
     def fill_loop(self) -> None:
         """Give the other parts what the collector says of the loop."""
@@ -144,6 +164,7 @@ class SolarWaterHeater(Component):
         self.controller.initialize()
         self.clear()
         self.record(1.0)
+        self.pass_on_lasting_warning()
 
     def step(self, dt: float) -> None:
         self.pass_inputs()
@@ -159,8 +180,13 @@ class SolarWaterHeater(Component):
         self.drift = 0.0
         self.inlet_search.slope = -1.0
         for _ in range(parts):
-            self.solve_loop(dt / parts)
-            self.record(1.0 / parts)
+            left = 1.0  # of this inner step
+            self.cuts = 0
+            while left > 0.0:
+                taken = self.solve_loop(left * dt / parts)
+                self.record(left * taken / parts)
+                left *= 1.0 - taken
+        self.pass_on_lasting_warning()
 
     def pass_inputs(self) -> None:
         self.collector.I_T = self.I_T
@@ -180,22 +206,40 @@ class SolarWaterHeater(Component):
         self.controller.T_tank = self.tank.T_tank
         self.controller.m_dot_in = self.collector.m_dot_out
 
-    def solve_loop(self, dt: float) -> None:
+    def solve_loop(self, dt: float) -> float:
+        """Advance by `dt`, or until the tank's limit stops the pump. Returns the share of `dt` that was taken."""
         self.save()
         running = self.controller.m_dot > 0.0
         T_before = self.cold_pipe.T_out if running else self.tank.T_tank
+        self.search(T_before, dt)
+        share = 1.0
+        while self.overshoots():
+            share *= self.controller.share_to_limit()
+            self.cuts += 1
+            self.search(T_before, share * dt)
+        self.drift = self.cold_pipe.T_out - T_before if running and self.collector.m_dot > 0.0 else 0.0
+        self.tank.serve()
+        self.controller.step(share * dt)
+        return share
+
+    def search(self, T_before: float, dt: float) -> None:
+        """Solve the loop over `dt`, from the inlet temperature `T_before` of the last inner step."""
         solved = self.find_flow(clamp(T_before + self.drift, T_LOWEST, T_HIGHEST), ROUGH, dt)
         if not solved:  # rough temperatures may have misled the search
             self.inlet_search.slope = -1.0
             solved = self.find_flow(T_before, 0.0, dt)
         if not solved:
             self.report(Status.NO_CONVERGENCE)
-        self.drift = self.cold_pipe.T_out - T_before if running and self.collector.m_dot > 0.0 else 0.0
-        self.tank.serve()
-        self.controller.step(dt)
+
+    def overshoots(self) -> bool:
+        """Whether the last round took the tank past the controller's limit, so that the step is to be shortened."""
+        return self.cuts < MAX_CUTS and self.controller.share_to_limit() < 1.0
 
     def find_flow(self, T_in: float, rough: float, dt: float) -> bool:
-        """Find the flow that the controller asks for when it sees what that flow does."""
+        """Find the flow that the controller asks for when it sees what that flow does.
+
+        The search ends early at a flow that overshoots the tank's limit.
+        """
         flow = self.controller.m_dot
         self.trend.flow = 0.0
         self.flow_search.start(0.0, self.controller.flow)
@@ -203,6 +247,8 @@ class SolarWaterHeater(Component):
             wanted = self.circulate(flow, T_in, rough, dt)
             if wanted < 0.0:
                 return False
+            if self.overshoots():
+                return True
             if self.flow_search.accepts(flow, wanted, FLOW_TOLERANCE * self.controller.flow):
                 return True
             if self.flow_search.exhausted():
@@ -285,5 +331,11 @@ class SolarWaterHeater(Component):
         self.Q_stored += share * (tank.Q_stored + self.hot_pipe.Q_stored + self.cold_pipe.Q_stored)
         self.report(self.collector.status)
         self.report(self.hot_pipe.status)
-        self.report(tank.status)
         self.report(self.cold_pipe.status)
+        if tank.status != Status.BACKUP_ABOVE_LIMIT:
+            self.report(tank.status)
+
+    def pass_on_lasting_warning(self) -> None:
+        """The warning of a T_backup above the tank's limit may last all year, so it must not hide another."""
+        if self.status == Status.OK:
+            self.status = self.tank.status

@@ -2,6 +2,7 @@
 
 import math
 
+from solarfmu.components import Modifier, RatedCollector, Rating
 from solarfmu.components.declaring.declaration import conflicts, variables
 from solarfmu.components.declaring.variable import Causality
 
@@ -61,5 +62,16 @@ def parameters(rng, component, share=0.25, keep=("tolerance", "coupling")):
     while True:
         chosen = [v for v in declared if rng.random() < share and v.name.rpartition(".")[2] not in keep]
         values = {v.name: draw(rng, v, v.low, v.high) for v in chosen}
-        if not list(conflicts(component, values)):
+        if not list(conflicts(component, values)) and (component is not RatedCollector or is_possible(values)):
             return values
+
+
+def is_possible(values):
+    """Whether a RatedCollector with these values takes no more than all the sunlight."""
+    sheet = RatedCollector(**values)
+    angles = range(10, 90, 10) if sheet.modifier == Modifier.TABLE else ()
+    modifiers = [getattr(sheet, f"K_b{angle}") * math.cos(math.radians(angle)) for angle in angles]
+    if sheet.rating == Rating.ISO9806:
+        return sheet.eta0b * max([sheet.K_d * 2 / math.pi, *modifiers]) <= 1
+    share = sheet.FR_UL / (sheet.test_flow * sheet.test_c_p)
+    return share < 1 and sheet.FR_tau_alpha * max([1, *modifiers]) * -math.log1p(-share) <= share

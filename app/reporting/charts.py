@@ -159,7 +159,7 @@ def _series(result: Result) -> Figure:
     passages = {name: member.passages or member.port() for name, member in members.items()}
     outlets = _columns(result, [Pin(name, way.outlet) for name in members for way in passages[name].values()])
     air = _columns(result, [pin for pin, link in links.items() if link.source == AIR])[:1]
-    panels = {
+    panels: dict[str, list[str]] = {
         "°C": [*tanks, *outlets, *air],
         "W": [name for name in table if tallies.get(str(name)) in POWERS and table[name].any()],
         "W/m²": _columns(result, [Pin(name, IRRADIANCE) for name in members]),

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import IntEnum
-from math import cos, degrees, log1p, pi
+from math import cos, degrees, log1p, pi, radians
 
 from ..declaring.declaration import array, output, parameter
 from ..declaring.dynamics import Dependencies
@@ -112,7 +112,22 @@ class RatedCollector(PanelArray):
             self.linear = -test_rate * log1p(-self.FR_UL / test_rate)
             self.peak = self.FR_tau_alpha * self.linear / self.FR_UL
             self.quadratic = 0.0
-        self.step(0.0)
+        if self.peak > 1.0:
+            self.status = Status.IMPOSSIBLE_RATING
+        elif self.peak * self.largest_modifier() > 1.0:
+            self.status = Status.IMPOSSIBLE_MODIFIER
+        else:
+            self.step(0.0)
+
+    def largest_modifier(self) -> float:
+        """The largest of its modifiers, each over the most that the shape of a tube could explain.
+
+        A tube shows the same width to a beam from any side, and pi / 2 times its width to an even sky.
+        """
+        largest = max(1.0, self.K_d / (pi / 2)) if self.rating == Rating.ISO9806 else 1.0
+        for i in range(len(self.table) if self.modifier == Modifier.TABLE else 0):
+            largest = max(largest, self.table[i] * cos(radians(10.0 * i)))
+        return largest
 
     def step(self, dt: float) -> None:
         self.status = Status.OK

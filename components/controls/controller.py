@@ -156,8 +156,11 @@ class DifferentialController(Component):
 
     def share_to_limit(self) -> float:
         """The share of the step that brings the tank to the middle of the band in which it counts as full."""
-        if self.m_dot_in <= NO_FLOW or self.full(self.T_tank_before) or self.T_tank < self.T_tank_max:
+        if self.m_dot_in <= NO_FLOW or self.full(self.T_tank_before) or not self.full(self.T_tank):
             return 1.0
+        if self.T_tank < self.T_tank_max:  # it is in that band, but perhaps by a trickle in strong sun
+            strong = self.reading() - self.T_tank > 2.0 * self.dT_stop
+            return 0.5 if strong and self.scaled_share(1.0) < 0.9 else 1.0
         if self.T_tank == self.T_tank_max:  # the tank's own limit holds it there, and hides when it arrived
             return 0.5
         return (self.T_tank_max - 0.5 * AT_LIMIT - self.T_tank_before) / (self.T_tank - self.T_tank_before)

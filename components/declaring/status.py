@@ -20,11 +20,13 @@ class Status(IntEnum):
     FLOW_TOO_SMALL = 11
     HEAT_IGNORED = 12
     RETURN_DAMPED = 13
+    BACKUP_ABOVE_LIMIT = 14
     NO_CONVERGENCE = 100
     IMPOSSIBLE_RATING = 101
     BAD_VALUE = 102
     ARITHMETIC = 103
     OVERDRAWN = 104
+    IMPOSSIBLE_MODIFIER = 105
     SUPPLY_TOO_COLD = 110
 
 
@@ -46,10 +48,16 @@ MESSAGES = {
     Status.HEAT_IGNORED: "Q_in is ignored, since `coupling` is temperature; set that to heat (2), or leave Q_in at 0",
     Status.RETURN_DAMPED: "the exchanger is so weak that T_out swung from step to step, and is now damped; take steps "
     "of a minute or less, or check the exchanger's size",
+    Status.BACKUP_ABOVE_LIMIT: "T_backup is above the tank's T_max, so the heater cuts out at T_max instead; lower "
+    "T_backup, or raise T_max",
     Status.NO_CONVERGENCE: "the heat balance did not converge; check the inputs and the parameters' units",
-    Status.IMPOSSIBLE_RATING: "FR_UL must be below test_flow times test_c_p; test_flow is per m2 of area",
+    Status.IMPOSSIBLE_RATING: "the rating is impossible: FR_UL must be below test_flow times test_c_p, and so far "
+    "below that FR_tau_alpha needs no more than all the sunlight; give the certificate's test_flow in kg/s per m2 of "
+    "area, which is usually near 0.02",
     Status.BAD_VALUE: "a parameter or an input is outside its limits",
     Status.ARITHMETIC: "the model divided by zero, or left the domain of a function or the end of a list",
     Status.OVERDRAWN: "Q_in has cooled the tank to -100 degC; check its sign and unit, or shorten the step",
+    Status.IMPOSSIBLE_MODIFIER: "the rating is impossible: with K_d or one of K_b10 to K_b80 it takes more than all "
+    "the sunlight; check the modifiers, and rate tubes on their gross area",
     Status.SUPPLY_TOO_COLD: "T_supply must be above T_return while there is demand, or no flow can carry the heat",
 }

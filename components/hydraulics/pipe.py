@@ -85,7 +85,7 @@ class Pipe(Port):
         if not self.thermal_mass:
             yield "T_start", "thermal_mass is true"
         elif not self.has_mass():
-            yield from each("nodes T_start", "the wall stores heat or drain_back is false")
+            yield from each("thermal_mass nodes T_start", "the wall stores heat or drain_back is false")
         if self.thermal_mass and self.diameter == self.bore:
             yield "wall_heat_capacity", "diameter is above bore"
         if self.insulation_conductivity == 0.0:

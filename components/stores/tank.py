@@ -5,7 +5,7 @@ from math import floor, log1p
 
 from ..declaring.port import T_HIGHEST, T_LOWEST
 from ..solving.numerics import clamp, mean_decay
-from .tank_balance import Backup, Coupling, Flows, TankBalance
+from .tank_balance import Backup, Coupling, Flows, TankBalance, Thermostat
 
 __all__ = ["Backup", "Coupling", "MixedTank"]
 
@@ -60,8 +60,8 @@ class MixedTank(TankBalance):
         repeats = 1.0
         while left > 0.0 and not self.overdrawn():
             was_on = self.heater_on
-            self.switch_heater()
-            if self.heater_on and not was_on and self.T_tank == self.T_backup - self.deadband:
+            self.switch_heater(Thermostat(self.cut_out() - self.deadband, self.cut_out()))
+            if self.heater_on and not was_on and self.T_tank == self.cut_out() - self.deadband:
                 repeats = max(1.0, left // cycle) if cycle > 0.0 else 1.0
                 cycle = 0.0
             share = self.advance(dt, left / repeats, repeats)
@@ -76,7 +76,7 @@ class MixedTank(TankBalance):
         T = self.T_tank
         here = self.flows(T, self.enthalpy)
         heater_below = self.backup_power if self.heater_on else 0.0
-        heater_above = heater_below if self.T_backup > T else 0.0
+        heater_above = heater_below if self.cut_out() > T else 0.0
         load_below = self.Q_load if self.T_load_min < T else 0.0
         load_above = self.Q_load if self.T_load_min <= T else 0.0
         rising = here.net() + heater_above - load_above
@@ -129,17 +129,21 @@ class MixedTank(TankBalance):
         return share
 
     def next_point(self, direction: float) -> float:
-        """The nearest temperature above (1) or below (-1) at which a flow switches or turns round."""
+        """The nearest temperature above (1) or below (-1) at which a flow switches or turns round.
+
+        T_max stands in for the points of a flow that is absent, so that an idle variable changes nothing at all.
+        """
+        draws, heats = self.m_dot_load > 0.0, self.has_heater()
         T = direction * self.T_tank
         nearest = GRID * (floor(T / GRID) + 1.0)
         for point in (
             self.T_max,
-            self.T_set,
-            self.T_mains,
-            self.T_load_min,
-            self.T_backup,
-            self.T_backup - self.deadband,
-            self.T_a,
+            self.T_set if draws else self.T_max,
+            self.T_mains if draws else self.T_max,
+            self.T_load_min if self.Q_load > 0.0 else self.T_max,
+            self.cut_out() if heats else self.T_max,
+            self.cut_out() - self.deadband if heats else self.T_max,
+            self.T_a if self.UA > 0.0 else self.T_max,
             self.T_in if self.m_dot > 0.0 and self.coupling == Coupling.TEMPERATURE else self.T_max,
         ):
             if T < direction * point < nearest:

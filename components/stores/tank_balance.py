@@ -18,6 +18,7 @@ from .limit import BAND, Limit
 from .return_damper import ReturnDamper
 
 NO_DRAW = 1e-12  # kg/s
+ON_THE_LIMIT = 1e-9  # K of round-off
 
 
 class Backup(IntEnum):
@@ -29,6 +30,11 @@ class Backup(IntEnum):
 class Coupling(IntEnum):
     TEMPERATURE = 1
     HEAT = 2
+
+
+class Thermostat(NamedTuple):
+    T_on: float
+    T_off: float
 
 
 class Flows(NamedTuple):
@@ -164,6 +170,9 @@ class TankBalance(Port):
             TAP: DRAW._replace(filling=content),
         }
 
+    def filling_of(self, flow: str) -> Filling | None:
+        return super().filling_of(DRAW.flow if flow == "secondary_flow" else flow)
+
     def idle(self) -> Iterator[tuple[str, str]]:
         """Without a draw, T_delivered still shows what the tap would get. That does not count as an effect."""
         yield from super().idle()
@@ -183,6 +192,8 @@ class TankBalance(Port):
             yield from each("T_mains T_set tempering_valve", "m_dot_load is given or connected")
         if self.backup == Backup.IN_LINE and self.m_dot_load == 0.0 and self.Q_load == 0.0:
             yield from each("backup backup_power", "m_dot_load or Q_load is given or connected")
+        elif self.backup != Backup.NONE and self.backup_power == 0.0:
+            yield "backup", "backup_power is above 0"
 
     def read_load(self) -> None:
         self.h_mains = self.store.enthalpy(self.T_mains)
@@ -256,6 +267,8 @@ class TankBalance(Port):
         self.status = self.store.condition(self.T_tank, self.T_tank, True)
         if self.Q_in != 0.0:
             self.report(self.heat_condition())
+        if self.status == Status.OK and self.has_heater() and self.T_backup > self.T_max:
+            self.status = Status.BACKUP_ABOVE_LIMIT  # it may last all year, so it must not hide another warning
 
     def heat_condition(self) -> Status:
         """What is amiss with a Q_in that is not 0."""
@@ -272,10 +285,29 @@ class TankBalance(Port):
         """A given heat flow, unlike every other, does not dwindle as the store cools."""
         return self.coupling == Coupling.HEAT and self.Q_in < 0.0 and self.T_tank <= T_LOWEST
 
-    def switch_heater(self) -> None:
-        if self.backup != Backup.IN_TANK or self.T_tank >= self.T_backup:
+    def has_heater(self) -> bool:
+        """Whether a heater in the tank can give heat."""
+        return self.backup == Backup.IN_TANK and self.backup_power > 0.0
+
+    def cut_out(self) -> float:
+        """The temperature at which a heater in the tank stops. Past T_max its heat would only be dumped."""
+        return min(self.T_backup, self.T_max)
+
+    def early_thermostat(self) -> Thermostat:
+        """For Model Exchange, where the store is held just short of a limit, and would never reach a threshold on it."""
+        margin, limit = 2.0 * BAND, self.T_load_min
+        T_off = min(self.T_backup, self.T_max - margin)
+        if limit - margin < T_off < limit + ON_THE_LIMIT:
+            T_off = limit - margin
+        T_on = self.cut_out() - self.deadband
+        if limit - ON_THE_LIMIT < T_on < limit + margin:
+            T_on = limit + margin
+        return Thermostat(min(T_on, T_off - BAND), T_off)
+
+    def switch_heater(self, thermostat: Thermostat) -> None:
+        if not self.has_heater() or self.T_tank >= thermostat.T_off:
             self.heater_on = False
-        if self.backup == Backup.IN_TANK and self.T_tank <= self.T_backup - self.deadband:
+        if self.has_heater() and self.T_tank <= thermostat.T_on:
             self.heater_on = True
 
     def rates(self) -> None:
@@ -293,11 +325,12 @@ class TankBalance(Port):
             boosted = self.backup == Backup.IN_LINE and self.backup_power > 0.0
             self.T_delivered = max(tempered, self.T_set) if boosted else tempered
 
-        turn = T - self.T_backup if self.heater_on else self.T_backup - self.deadband - T
-        self.thermostat = turn if self.backup == Backup.IN_TANK and not self.modulates() else -1.0
+        T_on, T_off = self.early_thermostat()
+        turn = T - T_off if self.heater_on else T_on - T
+        self.thermostat = turn if self.has_heater() and not self.modulates() else -1.0
         self.at_max.watch(T - self.T_max)
         self.at_load_min.watch(T - self.T_load_min)
-        self.at_backup.watch(T - self.T_backup if self.modulates() else 1.0)
+        self.at_backup.watch(T - self.cut_out() if self.modulates() else 1.0)
 
     def share_out(self, flows: Flows) -> None:
         """At a limit, the heater makes up what is lacking, then load is shed, and what is too much is dumped."""
@@ -313,12 +346,17 @@ class TankBalance(Port):
 
     def modulates(self) -> bool:
         """A heater in the tank with no dead band does not switch, but gives what holds T_backup."""
-        return self.backup == Backup.IN_TANK and self.deadband < BAND
+        return self.has_heater() and self.deadband < BAND
 
     def heater(self, lacking: float, power: float) -> float:
+        """The heat from a heater in the tank. Even in a host without events, none of it is given to be dumped."""
         if self.modulates():
-            return clamp(lacking + self.at_backup.pull(self.T_tank - self.T_backup, power), 0.0, self.backup_power)
-        return self.backup_power if self.heater_on else 0.0
+            return clamp(lacking + self.at_backup.pull(self.T_tank - self.cut_out(), power), 0.0, self.backup_power)
+        if not self.heater_on:
+            return 0.0
+        if self.T_tank < self.T_max - BAND:
+            return self.backup_power
+        return clamp(lacking + self.at_max.pull(self.T_tank - self.T_max, power), 0.0, self.backup_power)
 
     def instant_return(self) -> float:
         """The outlet temperature. With no flow it is that of the least flow, and so continuous."""
@@ -335,7 +373,7 @@ class TankBalance(Port):
         self.at_load_min.switch()
         self.at_backup.switch()
         if not self.modulates():
-            self.switch_heater()
+            self.switch_heater(self.early_thermostat())
 
     def narrow_dependencies(self, follows: Dependencies) -> None:
         loop, tap = {"enthalpy", "m_dot", "T_in", "Q_in"}, {"enthalpy", "m_dot_load", "T_mains", "T_set"}

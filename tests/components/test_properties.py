@@ -20,8 +20,6 @@ def cases(component, backend, fixed=None):
         starts = {name: float(v.start) for name, v in fmu.variables.items() if v.type == "Real" and v.start}
         for count in range(300 if backend == "native" else 20):
             design = starts | sampling.parameters(rng, component)
-            if component is RatedCollector and design["FR_UL"] >= design["test_flow"] * design["test_c_p"]:
-                continue
             steps = [sampling.inputs(rng, component, usual=count % 2) | (fixed or {}) for _ in range(3)]
             fmu.restart(**design | steps[0])
             for position, inputs in enumerate(steps):
