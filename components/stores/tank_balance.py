@@ -294,7 +294,7 @@ class TankBalance(Port):
         return min(self.T_backup, self.T_max)
 
     def early_thermostat(self) -> Thermostat:
-        """For Model Exchange, where the store is held just short of a limit, and would never reach a threshold on it."""
+        """For Model Exchange, where a store that is held just short of a limit never reaches a threshold on it."""
         margin, limit = 2.0 * BAND, self.T_load_min
         T_off = min(self.T_backup, self.T_max - margin)
         if limit - margin < T_off < limit + ON_THE_LIMIT:

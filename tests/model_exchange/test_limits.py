@@ -7,10 +7,11 @@ from math import sin
 import fmpy
 import numpy as np
 import pytest
-from scipy.integrate import solve_ivp
+from scipy.integrate import solve_ivp, trapezoid
 
 from solarfmu.components import Backup, Fluid, MixedTank
 from tests.model_exchange.instances import Continuous, folder_of
+from tests.support import one_step
 
 pytestmark = pytest.mark.usefixtures("native")
 TEXTBOOK = {"fluid": Fluid.CONSTANT, "c_p": 4000.0, "density": 1000.0, "volume": 0.1, "UA": 20.0}
@@ -84,3 +85,21 @@ def test_a_solver_whose_error_is_wider_than_the_limits_band_still_keeps_to_them(
             stepped.step(30.0)
             expected.append(stepped.T_tank)
         assert np.abs(result["T_tank"][1:] - expected[19::20]).max() < 0.15
+
+
+@pytest.mark.parametrize(
+    "values",
+    [
+        {"T_max": 333.15, "Q_load": 100.0},
+        {"T_load_min": 328.15, "T_start": 333.15, "Q_load": 1000.0, "coupling": 2, "Q_in": 900.0, "m_dot": 0.05},
+        {"T_load_min": 333.15, "Q_load": 5000.0},
+    ],
+    ids=["off at T_max", "on at T_load_min", "off at T_load_min"],
+)
+def test_a_thermostat_whose_threshold_lies_on_a_limit_switches_as_in_co_simulation(values):
+    values = {"backup": Backup.IN_TANK, "T_start": 323.15} | values
+    heats, day = ["Q_aux", "Q_delivered", "Q_dump"], 86400
+    result = fmpy.simulate_fmu(folder_of(MixedTank, TEXTBOOK), stop_time=day, output_interval=60, start_values=values)
+    stepped = one_step(MixedTank, dt=day, **TEXTBOOK | values)
+    means = [trapezoid(result[name], result["time"]) / day for name in heats]
+    assert means == pytest.approx([stepped[name] for name in heats], rel=0.02, abs=1.0)
