@@ -161,10 +161,10 @@ def _series(result: Result) -> Figure:
     air = _columns(result, [pin for pin, link in links.items() if link.source == AIR])[:1]
     panels: dict[str, list[str]] = {
         "°C": [*tanks, *outlets, *air],
-        "W": [name for name in table if tallies.get(str(name)) in POWERS and table[name].any()],
+        "W": [name for name in map(str, table) if tallies.get(name) in POWERS and table[name].any()],
         "W/m²": _columns(result, [Pin(name, IRRADIANCE) for name in members]),
     }
-    panels = {unit: names for unit, names in panels.items() if names} or {"": list(table)}
+    panels = {unit: names for unit, names in panels.items() if names} or {"": list(map(str, table))}
     group = ceil(len(table) / MOST_POINTS)
     edges = np.arange(0, len(table), group)
     times = pd.DatetimeIndex(table.index).tz_localize(None)

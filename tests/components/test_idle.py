@@ -25,7 +25,6 @@ from solarfmu.components import (
 from solarfmu.components.declaring.declaration import conflicts, variables
 from solarfmu.components.declaring.variable import Causality
 from solarfmu.fmu_src.fields import assign
-from solarfmu.scenarios.reading.settings import is_used
 from tests import sampling
 from tests.support import Fmu
 
@@ -201,3 +200,8 @@ def test_a_water_heater_speaks_of_its_parts_by_their_dotted_names():
     assert found["T_backup"] == "tank.backup is in-tank"
     assert found["T_room"] == "tank.UA is above 0"
     assert found["tank.backup_power"] == "m_dot_load is given or connected"
+
+
+def is_used(variable, declared, design):
+    choice, users = variable.only_if or (None, ())
+    return not choice or design.get(choice, declared[choice].start) in users
