@@ -14,7 +14,7 @@ from solarfmu.fmu_src.builder import fmu_bytes
 from solarfmu.fmu_src.compilers import host_compiler
 from solarfmu.fmu_src.model import Model
 from solarfmu.fmu_src.native_backend import fmi_header_folder
-from solarfmu.scenarios.master.plant import unpack
+from solarfmu.scenarios.master.assembly import unpack
 
 KINDS: dict[type, str] = {float: "r", bool: "b"}
 

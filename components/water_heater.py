@@ -207,14 +207,17 @@ class SolarWaterHeater(Component):
         self.controller.m_dot_in = self.collector.m_dot_out
 
     def solve_loop(self, dt: float) -> float:
-        """Advance by `dt`, or until the tank's limit stops the pump. Returns the share of `dt` that was taken."""
+        """Advance by `dt`, or until the tank's limit stops or releases the pump. Returns the share that was taken."""
         self.save()
         running = self.controller.m_dot > 0.0
         T_before = self.cold_pipe.T_out if running else self.tank.T_tank
         self.search(T_before, dt)
         share = 1.0
         while self.overshoots():
-            share *= self.controller.share_to_limit()
+            # Dumping hides how far the tank would have risen, from which the time of its arrival follows.
+            capacity = self.tank.mass * self.tank.store.c_p(self.tank.T_tank)
+            self.controller.T_tank += self.tank.Q_dump * share * dt / capacity
+            share *= self.controller.share_to_switch()
             self.cuts += 1
             self.search(T_before, share * dt)
         self.drift = self.cold_pipe.T_out - T_before if running and self.collector.m_dot > 0.0 else 0.0
@@ -232,8 +235,8 @@ class SolarWaterHeater(Component):
             self.report(Status.NO_CONVERGENCE)
 
     def overshoots(self) -> bool:
-        """Whether the last round took the tank past the controller's limit, so that the step is to be shortened."""
-        return self.cuts < MAX_CUTS and self.controller.share_to_limit() < 1.0
+        """Whether the last round took the tank past where the controller switches, so the step is to be shortened."""
+        return self.cuts < MAX_CUTS and self.controller.share_to_switch() < 1.0
 
     def find_flow(self, T_in: float, rough: float, dt: float) -> bool:
         """Find the flow that the controller asks for when it sees what that flow does.

@@ -259,7 +259,8 @@ class FlowPath(Port):
             fluid = outlet if outlet > abs(move) else abs(move)
             change = misfit if misfit > fluid else fluid
             # The next change would be smaller by as much as this one was, and twice that is taken as the error.
-            error = 2.0 * fluid * change / last_change if 2.0 * change < last_change else fluid
+            # That does not hold while the fluid swings back as far as it came.
+            error = 2.0 * fluid * change / last_change if 2.0 * change < last_change and relaxation > 0.5 else fluid
             if not (error > tolerance or misfit > surface_tolerance):
                 break
             last_change = change

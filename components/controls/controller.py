@@ -103,7 +103,7 @@ class DifferentialController(Component):
         self.step(0.0)
 
     def step(self, dt: float) -> None:
-        self.switch_share = min(self.share_to_limit(), self.share_to_release())
+        self.switch_share = self.share_to_switch()
         self.run_share, self.locked_out = self.decide()
         self.drive()
         self.unanswered = self.run_share > 0.0 and self.m_dot_in <= NO_FLOW
@@ -153,6 +153,9 @@ class DifferentialController(Component):
             return Decision(0.0, True)
         threshold = self.dT_stop if self.unanswered else self.dT_start
         return Decision(1.0 if difference > threshold and not self.full(self.T_tank) else 0.0, False)
+
+    def share_to_switch(self) -> float:
+        return min(self.share_to_limit(), self.share_to_release())
 
     def share_to_limit(self) -> float:
         """The share of the step that brings the tank to the middle of the band in which it counts as full."""

@@ -45,6 +45,7 @@ class Passage(NamedTuple):
     set_point: str = ""  # an input: the temperature wanted at the outlet. The load's tallies then cover this passage.
     heat: str = ""  # an input that gives the fluid's heat to the component, which then does not read `inlet`
     throttles: bool = False  # `flow` is the most that it is offered, and `flow_out` is what it lets through
+    holds: bool = True  # whether it tempers or heats to its set point, and does not only count what is lacking
     gain: str = ""  # an output: the heat that the fluid gains. The main passage needs none, since the port has Q_u.
 
 

@@ -167,7 +167,7 @@ class TankBalance(Port):
         content = Filling() if self.exchanger == Exchanger.DIRECT else Filling(fluid="store_fluid")
         return {
             MAIN: Passage(heat="Q_in" if self.coupling == Coupling.HEAT else ""),
-            TAP: DRAW._replace(filling=content),
+            TAP: DRAW._replace(filling=content, holds=self.tempering_valve or self.backup == Backup.IN_LINE),
         }
 
     def filling_of(self, flow: str) -> Filling | None:

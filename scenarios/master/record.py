@@ -1,13 +1,16 @@
 """What a run produced, in the units of its variables."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 
 from ...components.declaring.status import Status
 from ..reading.members import Member
+from ..reading.scenario import Scenario
+from ..reading.signals import Signals
 from ..reading.wiring import Pin
 
 
@@ -16,7 +19,7 @@ class Part(NamedTuple):
 
     step: int
     length: float  # s
-    outputs: np.ndarray
+    values: np.ndarray  # for each of the record's columns
 
 
 @dataclass
@@ -31,23 +34,41 @@ class Record:
     parts: list[Part] = field(default_factory=list)
 
 
-class Joiner:
-    """Makes a step's outputs from those of its parts."""
+def fill_in(record: Record, scenario: Scenario, signals: Signals) -> None:
+    """Add the inputs to a record that has the outputs, and make each cut step's values from those of its parts."""
+    place = {pin: row for row, pin in enumerate(record.columns)}
+    steps = [part.step for part in record.parts]
+    parts = np.zeros((len(place), len(steps)))
+    for column, part in enumerate(record.parts):
+        parts[: len(part.values), column] = part.values
+    for pin, link in scenario.links.items():
+        if pin in signals.series:  # a year by the minute is too large to keep twice
+            record.table[place[pin]] = signals.series.pop(pin)
+            parts[place[pin]] = record.table[place[pin], steps]
+        elif pin in place:
+            for table in (record.table, parts):
+                table[place[pin]] = link.convert(table[place[link.source]])
+    record.parts = [part._replace(values=values) for part, values in zip(record.parts, parts.T, strict=True)]
 
-    def __init__(self, outputs: list[Pin], members: Mapping[str, Member]) -> None:
-        self.at_end = [not members[owner].gives_mean(name) for owner, name in outputs]
-        self.gravest = [members[owner].variables[name].kind is Status for owner, name in outputs]
-        self.carried = [  # an outlet's temperature, and the flow that carries it
-            (outputs.index(Pin(name, passage.outlet)), outputs.index(Pin(name, passage.flow_out)))
-            for name, member in members.items()
-            for passage in member.passages.values()
-            if passage.flow_out and not member.divides(passage)
-        ]
+    members = scenario.members
+    origins = [scenario.links[pin].source if pin in scenario.links else pin for pin in place]
+    at_end = [owner not in members or not members[owner].gives_mean(name) for owner, name in origins]
+    gravest = [members[owner].variables[name].kind is Status for owner, name in place]
+    carried = [(place[T], place[flow]) for T, flow in _carried(members) if T in place and flow in place]
+    for step, those in groupby(record.parts, lambda part: part.step):
+        lengths, rows = map(np.array, zip(*((part.length, part.values) for part in those), strict=True))
+        joined = np.select([gravest, at_end], [rows.max(axis=0), rows[-1]], np.average(rows, 0, lengths))
+        for T, flow in carried:
+            if rows[:, flow].any():
+                joined[T] = np.average(rows[:, T], 0, lengths * rows[:, flow])
+        record.table[:, step] = joined
 
-    def join(self, parts: list[Part]) -> np.ndarray:
-        rows, lengths = np.array([part.outputs for part in parts]), np.array([part.length for part in parts])
-        joined = np.select([self.gravest, self.at_end], [rows.max(axis=0), rows[-1]], np.average(rows, 0, lengths))
-        for temperature, flow in self.carried:
-            if joined[flow] > 0.0:
-                joined[temperature] = np.average(rows[:, temperature], 0, lengths * rows[:, flow])
-        return joined
+
+def _carried(members: Mapping[str, Member]) -> Iterator[tuple[Pin, Pin]]:
+    """Each passage's temperatures, with the flow by which their mean is weighted."""
+    for name, member in members.items():
+        for passage in member.passages.values():
+            inflow = passage.flow_out if passage.throttles else passage.flow
+            outflow = passage.flow if member.divides(passage) else passage.flow_out or passage.flow
+            yield Pin(name, passage.inlet), Pin(name, inflow)
+            yield Pin(name, passage.outlet), Pin(name, outflow)

@@ -12,7 +12,7 @@ from ..reading.signals import Signals
 from .assembly import assemble
 from .initialization import initialize
 from .plant import Plant
-from .record import Joiner, Part, Record
+from .record import Part, Record, fill_in
 from .transfers import ROWS, Transfers
 
 Progress = Callable[[int, int], None]
@@ -40,11 +40,7 @@ def simulate(scenario: Scenario, signals: Signals, backend: str, progress: Progr
             if not instance.fmu.ours:
                 texts = list(dict.fromkeys(text for _, text in instance.fmu.messages))
                 record.warnings += [f"{instance.name}: {text}" for text in texts[:5]]
-    for row, pin in enumerate(record.columns):
-        if pin in signals.series:  # a year by the minute is too large to keep twice
-            record.table[row] = signals.series.pop(pin)
-        elif link := scenario.links.get(pin):
-            record.table[row] = link.convert(record.table[record.columns.index(link.source)])
+    fill_in(record, scenario, signals)
     return record
 
 
@@ -57,7 +53,6 @@ class Run:
         timed = [(one, [pin.variable for pin in signals.series if pin.owner == one.name]) for one in instances]
         self.inputs = Transfers("Set", timed)
         self.outputs = Transfers("Get", [(one, one.outputs()) for one in instances])
-        self.joiner = Joiner(self.outputs.pins, scenario.members)
         # The inputs get their rows here too, so that the results need no second copy of a large table.
         wired = [pin for pin, link in scenario.links.items() if link.source.owner in scenario.members]
         columns = [*self.outputs.pins, *self.inputs.pins, *wired]
@@ -68,18 +63,16 @@ class Run:
         count = self.signals.clock.count
         for first in range(0, count, ROWS):
             self.inputs.write(self.signals.series[pin][first : first + ROWS] for pin in self.inputs.pins)
-            joined: dict[int, np.ndarray] = {}
             try:
-                self._take(range(first, min(first + ROWS, count)), joined)
+                self._take(range(first, min(first + ROWS, count)))
             finally:
-                self._store(first, joined)
+                self._store(first)
             if progress:
                 progress(self.record.steps, count)
         for instance in self.plant.instances.values():
             instance.fmu.function("Terminate")(instance.handle)
 
-    def _take(self, steps: range, joined: dict[int, np.ndarray]) -> None:
-        """`joined` gets the outputs of the steps that were cut, by their rows."""
+    def _take(self, steps: range) -> None:
         clock, plant, record = self.signals.clock, self.plant, self.record
         start, time, dt = clock.time_of_year, c_double(), c_double(clock.step)
         for row, step in enumerate(steps):
@@ -90,9 +83,7 @@ class Run:
                 if plant.loops:
                     self._note_unsolved(step)
             else:
-                parts = [self._part(step, row, length) for length in plant.parts(time.value, dt.value, share)]
-                joined[row] = self.joiner.join(parts)
-                record.parts += parts
+                record.parts += [self._part(step, row, length) for length in plant.parts(time.value, dt.value, share)]
             record.steps = step + 1
 
     def _part(self, step: int, row: int, length: float) -> Part:
@@ -105,15 +96,14 @@ class Run:
             if loop.unsolved and (step, loop.unsolved) not in self.record.unconverged[-len(self.plant.loops) :]:
                 self.record.unconverged.append((step, loop.unsolved))
 
-    def _store(self, first: int, joined: dict[int, np.ndarray]) -> None:
+    def _store(self, first: int) -> None:
         """Copy the steps that were taken from `first` on into the record."""
         record = self.record
         rows = self.outputs.read(slice(record.steps - first))
-        for row, outputs in joined.items():
-            rows[row] = outputs
         record.table[: rows.shape[1], first : record.steps] = rows.T
         if not np.isfinite(rows).all():
             row, column = np.argwhere(~np.isfinite(rows))[0]
             record.steps = first + int(row)
+            record.parts = [part for part in record.parts if part.step < record.steps]
             owner, name = self.outputs.pins[column]
             raise StepFailed(owner, f"its output {name} is not a finite number")

@@ -35,7 +35,9 @@ class Checks:
         for circuit in self.circuits:
             self._same_fluid(circuit)
             yield from self._flows_used_twice(circuit)
+            yield from self._misfed(circuit)
             yield from self._open_outlets(circuit)
+            yield from self._glycol_at_the_tap(circuit)
             yield from self._coupled_by_heat(circuit)
 
     def _refuse(self, problem: str) -> None:
@@ -144,6 +146,26 @@ class Checks:
                 if any(stop in self.declared for stop in stops.values()):
                     self._refuse(problem)
                 yield problem
+
+    def _misfed(self, circuit: Circuit) -> Iterator[str]:
+        for stop in circuit.misfed:
+            source = self.wiring.links[stop.inlet].source
+            outlets = dict.fromkeys(str(other.outlet) for other in stops_of(self.wiring.members[source.owner]))
+            yield (
+                f"{stop.inlet} reads {source}, by which no fluid leaves {source.owner}, so the heat in that flow comes "
+                f"from nowhere; connect {' or '.join(outlets)}, and give that passage the same flow"
+            )
+
+    def _glycol_at_the_tap(self, circuit: Circuit) -> Iterator[str]:
+        """A store without an exchanger holds the fluid of its solar circuit."""
+        for stop in circuit.stops if circuit.wanted is not None else []:
+            member, filling = self.wiring.members[stop.owner], stop.passage.filling
+            shared = any(way != stop.passage and way.filling == filling for way in member.passages.values())
+            if member.role is Role.STORE and shared and "glycol" in (fluid := fluid_in_words(member, filling)):
+                yield (
+                    f"{stop} delivers {fluid}, as {stop.owner} holds the fluid of its other circuit, so the load is "
+                    f"not that of water; give {stop.owner} an `exchanger`"
+                )
 
     def _open_outlets(self, circuit: Circuit) -> Iterator[str]:
         if not circuit.inlets and not circuit.strangers:

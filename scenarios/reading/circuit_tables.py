@@ -4,14 +4,16 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from ...components.declaring.passage import Filling
+from ...components.declaring.port import T_ROOM
 from ...components.declaring.variable import Meaning
+from ...components.physics.fluids import Fluid
 from .circuits import Circuit, Pump, Source, Stop
 from .fluids import fill
 from .members import Member
 from .paths import Path, read_path
 from .sections import Given, Section, match_name
 from .settings import quantity, scalable_value_of, value_of
-from .units import Conversion
+from .units import Conversion, is_by_volume
 from .wiring import Link, Pin, Wiring, names_a_source
 
 KEYS = ["path", "flow", "flow_factor", "inlet", "T_set", *Filling._fields, "drain_back", "pump_efficiency"]
@@ -31,6 +33,7 @@ class CircuitTable:
     wiring: Wiring
     path: Path = field(init=False)
     driver: str = ""  # the component whose output is the flow
+    leads: bool = False  # whether this is the first circuit that it drives, whose pump its own figures describe
     wanted: Source | None = None
 
     def __post_init__(self) -> None:
@@ -61,7 +64,7 @@ class CircuitTable:
         if "pump_efficiency" in self.section.values:
             self._check_pump()
             efficiency = value_of(self.section, "pump_efficiency", EFFICIENCY)
-            circuit.pump = Pump(efficiency, self.path.joints, self.path.stops[0], self.driver)
+            circuit.pump = Pump(efficiency, self.path.joints, self.path.stops[0], self.driver * self.leads)
 
     def _given_at(self, pin: Pin) -> Given | None:
         """What the scenario says of a component's variable, outside this table."""
@@ -110,7 +113,7 @@ class CircuitTable:
         given = self._given("flow", [stop.flow for stop in trunk])
         if given is None:
             self.section.refuse("flow", 'missing; give a flow, a profile or an output such as "controller.m_dot"')
-        flow = self._scaled(self._source(given, first.flow))
+        flow = self._scaled(self._weighed(self._source(given, first.flow), first))
         self.members[first.owner].given_by[first.flow.variable] = given
         self._feed(first.flow, flow)
 
@@ -127,6 +130,16 @@ class CircuitTable:
         if isinstance(flow, Link) and flow.source.owner in self.members:
             self.driver = flow.source.owner
             self._show_flow(flow)
+
+    def _weighed(self, flow: Source, first: Stop) -> Source:
+        """A profile by volume is read as water at 1 kg/L, which would be far off for an oil or a salt."""
+        member, filling = self.members[first.owner], first.passage.filling
+        if not (isinstance(flow, Link) and flow.source.owner == "profiles" and filling.fluid in member.variables):
+            return flow
+        unit = self.wiring.profiles[flow.source.variable].unit
+        if member.value(filling.fluid) == Fluid.WATER or not unit or not is_by_volume(unit):
+            return flow
+        return flow._replace(convert=flow.convert.then(Conversion(member.medium(filling).density(T_ROOM) / 1000.0)))
 
     def _scaled(self, flow: Source) -> Source:
         if "flow_factor" not in self.section.values:
@@ -169,14 +182,16 @@ class CircuitTable:
     def _aim(self) -> None:
         """The set point goes to each passage that has one and was given none of its own."""
         aiming = [stop for stop in self.path.stops if stop.passage.set_point]
+        holding = [stop for stop in aiming if stop.passage.holds]
         last = self._given_at(aiming[-1].set_point) if aiming else None
         own = self.section.given("T_set")
         given = last if last and (own is None or (last.overrides and not own.overrides)) else own
         if given is None:
-            for stop in aiming[-1:]:
+            for stop in (holding if self.path.closing else aiming)[-1:]:
                 start = self.members[stop.owner].variables[stop.set_point.variable]
+                effect = f"{stop} tempers its outlet" if self.path.closing else "its load is counted"
                 self.wiring.warnings.append(
-                    f"{self.section.name} has no T_set, so {stop} delivers at {start.show(start.start)}; give it one"
+                    f"{self.section.name} has no T_set, so {effect} to {start.show(start.start)}; give it one"
                 )
             return
         like = aiming[-1].set_point if aiming else Pin(self.path.stops[-1].owner, self.path.stops[-1].passage.inlet)
@@ -184,8 +199,10 @@ class CircuitTable:
         for stop in aiming:
             if not self._given_at(stop.set_point):
                 self._feed(stop.set_point, self.wanted)
-        if self.path.closing and all(self._given_at(stop.set_point) for stop in aiming) and given is own:
-            self.wiring.warnings.append(f"{given} has no effect, as no passage of this closed circuit takes it")
+        if self.path.closing and all(self._given_at(stop.set_point) for stop in holding) and given is own:
+            self.wiring.warnings.append(
+                f"{given} has no effect, as nothing on this closed circuit tempers or heats to it"
+            )
 
     def _drain(self) -> None:
         if "drain_back" not in self.section.values:
@@ -202,7 +219,7 @@ class CircuitTable:
     def _check_pump(self) -> None:
         if not any(stop.passage.pressure_drop for stop in self.path.stops):
             self.section.refuse("pump_efficiency", "nothing on this path has a pressure drop; add its pipes")
-        for name in self.members[self.driver].meaning(Meaning.PUMP_POWER) if self.driver else []:
+        for name in self.members[self.driver].meaning(Meaning.PUMP_POWER) if self.leads else []:
             if name in self.members[self.driver].section.values:
                 self.wiring.warnings.append(
                     f"{self.driver}.{name} has no effect, as {self.section.name}.pump_efficiency replaces it"

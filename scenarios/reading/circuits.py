@@ -54,7 +54,7 @@ class Pump(NamedTuple):
     efficiency: float
     joints: list[Joint]  # from the pump onwards, each after those that lead to it
     first: Stop
-    driver: str  # the component whose own figure for the pump's power this replaces; empty for none
+    driver: str  # the controller whose own figure for this pump's power it replaces; empty for none
 
 
 @dataclass
@@ -67,6 +67,7 @@ class Circuit:
     inlets: list[Stop]  # those that none of the others feeds
     outlets: list[Stop]  # those that feed none of the others
     strangers: list[str]  # components that the fluid also passes, but that declare no passage for it
+    misfed: list[Stop]  # inlets that take a component's temperature, but no fluid from it
     wanted: Source | None = None  # the temperature at the far end, if the circuit is open and serves a load
     pump: Pump | None = None
     members: list[str] = field(init=False)
@@ -148,9 +149,11 @@ def _circuit(
     def is_stranger(name: str) -> bool:
         return name in members and not members[name].passages and members[name].role is not Role.CONTROLLER
 
-    before = [links[stop.inlet].source.owner for stop in inlets if stop.inlet in links]
     after = [pin.owner for pin, link in links.items() if any(link.source == stop.outlet for stop in outlets)]
-    circuit = Circuit("", stops, joints, inlets, outlets, sorted(set(filter(is_stranger, [*before, *after]))))
+    fed = {stop: links[stop.inlet].source.owner for stop in inlets if stop.inlet in links}
+    misfed = [stop for stop, name in fed.items() if name in members and members[name].passages]
+    strangers = sorted(set(filter(is_stranger, [*fed.values(), *after])))
+    circuit = Circuit("", stops, joints, inlets, outlets, strangers, misfed)
     last = last_stop(circuit, lambda stop: bool(stop.passage.set_point))
     circuit.name = str(last or stops[0])
     if last and circuit.is_open:

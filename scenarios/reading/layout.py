@@ -1,11 +1,19 @@
 """From a scenario's circuits and connections to its whole layout, sized and checked."""
 
+from ...components.declaring.declaration import is_built_in
+from ...components.declaring.variable import Meaning
+from ...fmu_src.errors import InputError
 from .checks import Checks
 from .circuit_tables import CircuitTable
-from .circuits import Circuit, Stop, last_stop, trace
+from .circuits import Circuit, Stop, last_stop, stops_of, trace
 from .sections import Section
 from .sizing import size
-from .wiring import Link, Wiring
+from .wiring import Link, Pin, Wiring
+
+SHARING = (
+    "a passage has one flow, so join the two circuits through a HeatExchanger or another tank, or let one circuit "
+    "branch; for two pumps on one passage, wire them into a Mixer under [connections]"
+)
 
 
 def connect(wiring: Wiring, sections: list[Section]) -> tuple[list[Circuit], list[str]]:
@@ -14,8 +22,11 @@ def connect(wiring: Wiring, sections: list[Section]) -> tuple[list[Circuit], lis
     tables = [CircuitTable(section, wiring) for section in sorted(sections, key=lambda section: section.name)]
     declared = _passages_of(tables)
     # A controller that drives two circuits is shown the flow of the one with the collectors.
-    for table in sorted(tables, key=lambda t: not any(wiring.members[stop.owner].aperture() for stop in t.path.stops)):
+    tables.sort(key=lambda table: not any(wiring.members[stop.owner].aperture() for stop in table.path.stops))
+    for position, table in enumerate(tables):
         table.connect()
+        table.leads = table.driver not in ["", *(earlier.driver for earlier in tables[:position])]
+    _refuse_idle_controllers(wiring)
     for member in wiring.members.values():
         wiring.add_weather(member)
 
@@ -37,12 +48,21 @@ def _passages_of(tables: list[CircuitTable]) -> list[Stop]:
         for stop in table.path.stops:
             if (other := owners.setdefault(stop, table)) is not table:
                 member = table.members[stop.owner]
-                free = [f"{stop.owner}.{name}" for name in member.passages if name != stop.name]
-                remedy = f"name another of its passages, such as {free[0]}, or " if free else ""
-                table.section.refuse(
-                    "path", f"{stop} is in {other.section.name} already; {remedy}make the two one circuit that branches"
-                )
+                free = [str(way) for way in stops_of(member) if not any(way in one.path.stops for one in tables)]
+                remedy = f"name another of its passages, such as {free[0]}" if free else SHARING
+                table.section.refuse("path", f"{stop} is in {other.section.name} already; {remedy}")
     return list(owners)
+
+
+def _refuse_idle_controllers(wiring: Wiring) -> None:
+    for name, member in wiring.members.items():
+        unread = [key for key in member.meaning(Meaning.FLOW_READING) if Pin(name, key) not in wiring.links]
+        drives = any(link.source.owner == name for link in wiring.links.values())
+        if not drives and set(unread) - set(member.values) and is_built_in(type(member.declared)):
+            raise InputError(
+                f"{wiring.section.origin}: {name} drives no circuit, so {name}.{unread[0]} is left open; name its "
+                "output as a circuit's `flow` and change the flow in its own table, or remove it"
+            )
 
 
 def _traced(table: CircuitTable, circuits: list[Circuit]) -> list[Circuit]:

@@ -7,7 +7,7 @@ from math import degrees, inf, nan
 from typing import Any
 
 from ...components import COMPONENTS
-from ...components.declaring.declaration import Component, Mount, conflicts, variables
+from ...components.declaring.declaration import Component, Mount, conflicts, is_built_in, variables
 from ...components.declaring.passage import Filling, Passage, Role, usual_passages
 from ...components.declaring.port import T_ROOM
 from ...components.declaring.variable import Causality, Meaning, Tally, Variable
@@ -122,7 +122,9 @@ class Member:
 
     def idle(self, wired: Collection[str] = ()) -> dict[str, str]:
         """For each variable that the other values leave without effect, the warning that giving it deserves."""
-        conditions = dict(self.model(wired).idle())
+        # A class that extends ours may use what ours does not.
+        trusted = self.component and (is_built_in(self.component) or "idle" in vars(self.component))
+        conditions = dict(self.model(wired).idle()) if trusted else {}
         for name, variable in self.variables.items():
             if variable.only_if and self.value(variable.only_if[0]) not in variable.only_if[1]:
                 conditions[name] = condition(variable, self.variables)

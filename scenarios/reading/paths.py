@@ -78,7 +78,10 @@ def read_path(section: Section, members: Mapping[str, Member]) -> Path:
             continue
         forward = sorted(set(joints) - {closing}, key=lambda joint: (order.index(place_of[joint.downstream]), joint))
         return Path(order, [joint for joint in forward if joint], closing)
-    refuse("a part of it flows in a circle of its own, which would need a second pump; make that another circuit")
+    refuse(
+        "a part of it flows in a circle of its own, which would need a second pump; close that circle as a circuit, "
+        "and put a HeatExchanger between the two"
+    )
 
 
 def _ways_in(place: Place) -> list[Stop]:

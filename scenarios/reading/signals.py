@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ...components.declaring.variable import Meaning
 from ...fmu_src.errors import InputError
 from ..weather import Surface, Weather, irradiance, mains_temperature
 from .clock import Clock, make_clock, resample
@@ -15,6 +16,7 @@ from .units import Conversion
 from .weather_source import load_weather, sky
 from .wiring import Link, Pin, no_incidence
 
+SHORT_STEP = 120.0  # s
 MEMO = 16  # series that are kept
 
 
@@ -36,6 +38,7 @@ def prepare_signals(scenario: Scenario, memo: dict[Any, Any] | None = None) -> S
         if member.file and member.file.fixed_step not in (None, clock.step):
             fixed = f"{member.file.fixed_step:g}"
             warnings.append(f"{name} declares a fixed step of {fixed} s; if it fails, set simulation.step = {fixed}")
+    warnings += _jumping_readings(scenario) if clock.step > SHORT_STEP else []
     albedo, sky_model = sky(scenario.weather)
     known = {} if memo is None else memo
 
@@ -77,6 +80,18 @@ def prepare_signals(scenario: Scenario, memo: dict[Any, Any] | None = None) -> S
                 )
             wanted[circuit.name] = link.convert(values)
     return Signals(weather, clock, series, warnings, wanted)
+
+
+def _jumping_readings(scenario: Scenario) -> list[str]:
+    """A controller takes a store's temperature to change evenly from the end of one step to that of the next."""
+    outlets = {stop.outlet for circuit in scenario.circuits for stop in circuit.stops}
+    return [
+        f"{target} expects a store's temperature, and {link.source} may jump from step to step, so it may switch a "
+        f"step late; take steps of {SHORT_STEP:g} s or less"
+        for target, link in scenario.links.items()
+        if link.source in outlets
+        and target.variable in scenario.members[target.owner].meaning(Meaning.STORE_TEMPERATURE)
+    ]
 
 
 def _weather_on_clock(weather: Weather, clock: Clock, name: str) -> np.ndarray | None:

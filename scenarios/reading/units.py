@@ -1,6 +1,7 @@
 """Units in scenarios and across connections, through pint."""
 
 import re
+from contextlib import suppress
 from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
@@ -70,6 +71,14 @@ def conversion(source: str, target: str, difference: bool = False, water: bool =
         raise ValueError(f"{source or 'a plain number'} cannot be converted to {target or 'a plain number'}")
     zero, far = (float(registry.Quantity(value, old).to(new).magnitude) for value in (0.0, 1e6))
     return Conversion(float(f"{(far - zero) / 1e6:.15g}"), 0.0 if difference else zero)
+
+
+def is_by_volume(unit: str) -> bool:
+    """Whether this is the unit of a volume flow."""
+    with suppress(ValueError):
+        conversion(unit, "m3/s")
+        return True
+    return False
 
 
 def in_base_units(unit: str) -> tuple[dict[str, int], Conversion]:

@@ -29,8 +29,8 @@ def energy_warning(scenario: Scenario, flows: list[HeatFlows], error: float, hea
     for name in dict.fromkeys(name for circuit in scenario.circuits for name in circuit.members):
         places[f"in {name}, whose tallies are not the heat that its fluid takes or gives"] = _lost_in(name)
     for circuit in scenario.circuits:
-        if not circuit.is_open or (circuit.strangers and circuit.wanted is None):
-            through = f"between {', '.join(circuit.members)}, where an outlet's heat is not what the next inlet gets"
+        if not circuit.is_open or ((circuit.strangers or circuit.misfed) and circuit.wanted is None):
+            through = f"along {', '.join(circuit.members)}, where an outlet's heat is not what the next inlet gets"
             strangers = f"in {' or '.join(circuit.strangers)}, whose heat is in no total"
             places[strangers if circuit.strangers else through] = _lost_along(circuit)
     shares = {place: integral(flows, quantity) / 3.6e6 for place, quantity in places.items()}

@@ -15,7 +15,7 @@ from ..reading.scenario import Scenario
 from ..reading.wiring import Link, Pin
 from .spans import Series, Spans
 
-NOISE = 1e-5  # of a demand, or of 10 kJ/kg: what the tolerance of a loop may leave
+NOISE = 1e-5  # of a demand, of 10 kW, or of 10 kJ/kg: what the tolerance of a loop may leave
 
 
 class Load(NamedTuple):
@@ -77,7 +77,7 @@ class HeatFlows:
 
     def carried_off(self, circuits: Iterable[Circuit]) -> Series:
         """The heat that leaves the plant in open circuits that want no temperature. Heat that enters is negative."""
-        through = [c for c in circuits if c.is_open and c.wanted is None and not c.strangers]
+        through = [c for c in circuits if c.is_open and c.wanted is None and not c.strangers and not c.misfed]
         return sum((self.circuit_gain(circuit) for circuit in through), 0.0)
 
     def solar(self) -> Series:
@@ -85,18 +85,20 @@ class HeatFlows:
         members = self.scenario.members
         whole = [n for n, member in members.items() if member.aperture() or MAIN not in member.passages]
         total = self.tally(Tally.SOLAR, whole)  # a collector with its own store
+        has_collectors = any(member.aperture() for member in members.values())
         for side in sides(self.scenario.circuits, members):
             stops = [stop for circuit in side for stop in circuit.stops]
             stores = [stop for stop in stops if members[stop.owner].role is Role.STORE]
             parts = sorted({stop.owner for stop in stops if stop not in stores})
             heated = any(members[name].tallied(Tally.AUXILIARY) for name in parts)
             coils = [stop.owner for stop in stores if stop.name == MAIN and stop.owner not in whole]
+            taps = [stop for stop in stores if stop.name != MAIN]
             loads = [self._load(circuit) for circuit in side if circuit.wanted is not None]
             loads += [self.own_loads[name] for name in parts if name in self.own_loads]
             if any(members[name].aperture() for name in parts) and (stores or loads):
-                total += self.tally(Tally.SOLAR, coils) - sum(self.gain(s) for s in stores if s.name != MAIN)
+                total += self.tally(Tally.SOLAR, coils) - sum(self.gain(stop) for stop in taps)
                 total += sum(load.delivered for load in loads) - self.tally(Tally.AUXILIARY, parts)
-            elif any(circuit.strangers for circuit in side) or (len(coils) == len(stores) and not heated):
+            elif any(circuit.strangers for circuit in side) or not (has_collectors or loads or heated or taps):
                 total += self.tally(Tally.SOLAR, coils)  # the source is foreign or given, and may well be the sun
         return total
 
@@ -105,15 +107,15 @@ class HeatFlows:
         pumps = [circuit.pump for circuit in self.scenario.circuits if circuit.pump]
         total = self.tally(Tally.PUMP, [n for n in self.scenario.members if all(n != pump.driver for pump in pumps)])
         for efficiency, joints, first, _ in pumps:
-            after = {first.outlet: self._drop(first)}
+            after = {first.outlet: self.drop(first)}
             for up, down in joints:
-                after[down.outlet] = np.maximum(after.get(down.outlet, 0.0), after[up.outlet] + self._drop(down))
+                after[down.outlet] = np.maximum(after.get(down.outlet, 0.0), after[up.outlet] + self.drop(down))
             flow = sum(self.flow(s) for s in stops_of(self.scenario.members[first.owner]) if s.inlet == first.inlet)
             last = joints[-1].downstream if joints else first
             total += after[last.outlet] * flow / self._density(first) / efficiency
         return total
 
-    def _drop(self, stop: Stop) -> Series:
+    def drop(self, stop: Stop) -> Series:
         return self.spans[Pin(stop.owner, stop.passage.pressure_drop)] if stop.passage.pressure_drop else 0.0
 
     def _fluid(self, stop: Stop) -> Medium:
@@ -137,7 +139,7 @@ class HeatFlows:
             return
         T_in = self.spans[tap.inlet]
         other = demand - np.maximum(0.0, self._heat(tap, T_in, self.spans[tap.set_point]))
-        other = np.where(np.abs(other) > NOISE * (np.abs(demand) + 1e4 * self.flow(tap)), other, 0.0)
+        other = np.where(np.abs(other) > NOISE * (np.abs(demand) + 1e4 * (1.0 + self.flow(tap))), other, 0.0)
         served = 0.0
         if other.any():
             served = np.clip(delivered - self._heat(tap, T_in, self.spans[tap.outlet]), 0.0, np.maximum(other, 0.0))

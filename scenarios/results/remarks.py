@@ -1,7 +1,9 @@
-"""What deserves a look in a run: the hours of each status and of stagnation, and loops with no solution."""
+"""What deserves a look in a run: statuses, stagnation, odd loads and pumps, and loops with no solution."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+
+import numpy as np
 
 from ...components.declaring.declaration import Mount, celsius
 from ...components.declaring.passage import MAIN
@@ -10,10 +12,13 @@ from ...components.declaring.variable import Meaning
 from ..master.record import Record
 from ..reading.clock import Clock
 from ..reading.members import Member
+from ..reading.scenario import Scenario
 from ..reading.wiring import Pin
+from .heat_flows import HeatFlows
 from .spans import Spans, hours
 
 STAGNATION = celsius(100.0)  # of a flat collector with no flow
+FLEETING = 0.05 / 3600.0  # h: less than any step, so only the shortest parts of one
 
 
 def status_hours(member: Member, spans: list[Spans]) -> dict[Status, float]:
@@ -21,7 +26,8 @@ def status_hours(member: Member, spans: list[Spans]) -> dict[Status, float]:
         return {}
     pin = Pin(member.name, "status")
     seen = {code for some in spans for code in some[pin][some[pin] != 0.0].tolist()}
-    return {code: _hours_of(pin, code, spans) for code in MESSAGES if code in seen}
+    found = {code: _hours_of(pin, code, spans) for code in MESSAGES if code in seen}
+    return {code: time for code, time in found.items() if time > FLEETING}
 
 
 def _hours_of(pin: Pin, code: Status, spans: list[Spans]) -> float:
@@ -45,3 +51,32 @@ def unconverged_warnings(record: Record, clock: Clock) -> Iterator[str]:
             f"{clock.times()[first]:%Y-%m-%d %H:%M}, so its signals disagree there; check the balance error and "
             "that the loop has a stable solution, and try a shorter step"
         )
+
+
+def load_warnings(scenario: Scenario, loads: Mapping[str, Mapping[str, float]]) -> Iterator[str]:
+    """`loads` has the demand, the delivered and the unmet heat of each, in kWh."""
+    for circuit in scenario.circuits:
+        if circuit.wanted is None or circuit.name not in loads:
+            continue
+        name = f"circuits.{circuit.name}" if f"circuits.{circuit.name}" in loads else circuit.name
+        demand, delivered, unmet = loads[name].values()
+        last = circuit.outlets[0]
+        untempered = bool(last.passage.set_point) and not last.passage.holds  # it delivers what it has, by design
+        if delivered < 0.0:
+            yield f"{name} brings {-delivered:.4g} kWh into the plant, and takes none out; check its inlet"
+        elif (surplus := delivered + unmet - demand) > 0.01 * demand > 0.0 and not untempered:
+            yield (
+                f"{name} arrives hotter than its T_set, and so takes {surplus:.4g} kWh more than its load; "
+                "give its components the same set point, or temper it with a Splitter and a Mixer"
+            )
+
+
+def pump_warnings(scenario: Scenario, flows: list[HeatFlows]) -> Iterator[str]:
+    for circuit in scenario.circuits:
+        stops = [stop for stop in circuit.stops if circuit.pump and stop.passage.pressure_drop]
+        flowing = [stop for stop in stops if any(np.any(some.flow(stop)) for some in flows)]
+        if free := [str(stop) for stop in flowing if not any(np.any(some.drop(stop)) for some in flows)]:
+            yield (
+                f"the pump of {circuit.name} follows a pressure drop of 0 in {' and '.join(free)}, which understates "
+                "its energy; give the pressure drop at a test flow or a nominal one"
+            )

@@ -41,15 +41,11 @@ def spans_of(scenario: Scenario, signals: Signals, record: Record, firsts: np.nd
     series = dict(zip(record.columns, record.table[:, : record.steps], strict=True))
     wanted = {name: values[: record.steps] for name, values in signals.wanted.items()}
     whole = Spans(scenario.members, series, wanted, np.full(record.steps, signals.clock.step), month)
-    parts = [part for part in record.parts if part.step < record.steps]
-    if not parts:
+    if not (parts := record.parts):
         return [whole]
     steps = np.array([part.step for part in parts])
     whole.seconds[steps] = 0.0
-    cut = dict(zip(record.columns, np.transpose([part.outputs for part in parts]), strict=False))
-    for pin, link in scenario.links.items():
-        if pin in series:
-            cut[pin] = link.convert(cut[link.source]) if link.source.owner in scenario.members else series[pin][steps]
+    cut = dict(zip(record.columns, np.transpose([part.values for part in parts]), strict=True))
     wanted = {name: values[steps] for name, values in wanted.items()}
     return [whole, Spans(scenario.members, cut, wanted, np.array([part.length for part in parts]), month[steps])]
 

@@ -15,7 +15,7 @@ from ..reading.signals import Signals
 from ..reading.wiring import IRRADIANCE, Pin
 from .balances import ALLOWED, GAINS, USES, energy_warning, mass_warnings
 from .heat_flows import HeatFlows
-from .remarks import stagnation_hours, status_hours, unconverged_warnings
+from .remarks import load_warnings, pump_warnings, stagnation_hours, status_hours, unconverged_warnings
 from .spans import Series, Spans, spans_of
 
 FORMAT_VERSION = 1  # of the results
@@ -49,7 +49,7 @@ def total(scenario: Scenario, signals: Signals, record: Record) -> Totals:
         warnings += [f"{name}: for {h:.4g} h, {MESSAGES[code]}" for code, h in statuses.get(name, {}).items()]
         if member.component is None:
             warnings.append(f"{name} is a foreign FMU: heat that it adds or takes is in no total but the balance error")
-    warnings += [*_oversupplied(scenario, loads), *mass_warnings(scenario, flows)]
+    warnings += [*load_warnings(scenario, loads), *pump_warnings(scenario, flows), *mass_warnings(scenario, flows)]
     heat = max(abs(totals[f"{name}_kWh"]) for name in ("collected", "auxiliary", "delivered", "loss", "carried_off"))
     if abs(balance) > ALLOWED * heat > 1e-9:
         warnings.append(energy_warning(scenario, flows, balance, heat))
@@ -118,19 +118,3 @@ def _powers(flows: HeatFlows) -> Iterator[tuple[str, Series]]:
 
 def _by_month(power: Series, spans: Spans, months: int) -> np.ndarray:
     return np.bincount(spans.month, power * spans.seconds, months) / 3.6e6
-
-
-def _oversupplied(scenario: Scenario, loads: dict[str, dict[str, float]]) -> Iterator[str]:
-    """A lone tank without a tempering valve does that by design."""
-    for circuit in scenario.circuits:
-        demand, delivered, unmet = loads.get(circuit.name, dict.fromkeys(LOAD_KEYS, 0.0)).values()
-        lone_tank = len(circuit.stops) == 1 and circuit.stops[0].passage.set_point
-        if (
-            circuit.wanted is not None
-            and not lone_tank
-            and (surplus := delivered + unmet - demand) > 0.01 * demand > 0.0
-        ):
-            yield (
-                f"{circuit.name} arrives hotter than its T_set, and so takes {surplus:.4g} kWh more than its load; "
-                "give its components the same set point, or temper it with a Splitter and a Mixer"
-            )

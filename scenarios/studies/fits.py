@@ -19,6 +19,7 @@ from ..reading.members import Member
 from .bench import SETTLING, bench
 from .measurements import Measurements
 
+HIGHEST = {"K_d": 1.57}  # above pi / 2, a rating may be refused as impossible
 STARTS = {"eta0b": 0.75, "b0": 0.15, "K_d": 0.9, "a1": 3.0, "a2": 0.015, "a5": 7000.0}
 LEAST_RATE = 2.0  # W/(m2 K) of m c_p; less counts as a stopped pump
 WARM_UP = 1800.0  # s after the start of each stretch of data, in which the collector's state is unknown
@@ -74,7 +75,7 @@ def fit_collector(data: Measurements, member: Member, backend: str, progress: Pr
             return heat(fmu.series(inputs, lengths, "T_out")) - measured
 
         # The unknowns count from 1, since scipy's finite differences are relative and would vanish at 0.
-        limits = np.array([(declared[name].low, declared[name].high) for name in free]).T / scale
+        limits = np.array([(declared[name].low, HIGHEST.get(name, declared[name].high)) for name in free]).T / scale
         limits += [[1.0 + 1e-9], [1.0 - 1e-9]]
         solution = least_squares(misfit, np.full(len(free), 2.0), bounds=limits, diff_step=1e-4, xtol=1e-5, ftol=1e-7)
     if not solution.success:

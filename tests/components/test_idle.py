@@ -73,7 +73,7 @@ DESIGNS = {
         },
     ],
     SolarWaterHeater: [
-        {"tank.T_start": 345.0},
+        {"tank.T_start": 335.0, "collector.parallel": 4},
         {"collector.fluid": Fluid.WATER, "tank.store_fluid": Fluid.CONSTANT, "hot_pipe.thermal_mass": False} | NO_DRAW,
         {"tank.backup": Backup.IN_TANK, "tank.UA": 0.0, "cold_pipe.insulation_conductivity": 0.0, "collector.a5": 7e3},
     ],

@@ -302,7 +302,7 @@ def test_a_wired_flow_that_is_used_twice_and_an_open_outlet_are_named_and_so_is_
     assert warned(result.summary, "second.T_out is left open")
     made = result.timeseries["second.Q_u [W]"].sum() / 1e3
     text = next(text for text in result.summary["warnings"] if "energy balance" in text)
-    assert float(re.search(r"arises: (\S+) kWh between", text)[1]) == pytest.approx(-made, rel=1e-3)
+    assert float(re.search(r"arises: (\S+) kWh along", text)[1]) == pytest.approx(-made, rel=1e-3)
 
 
 def test_a_wired_flow_that_differs_along_a_circuit_is_named(tmp_path):
@@ -345,3 +345,56 @@ def test_a_component_that_does_not_tally_its_heat_is_named_as_the_place_of_the_b
     result = solarfmu.run(path, settings=WINTER_WEEK)
     assert result.summary["balance_error_kWh"] == pytest.approx(result.timeseries["leak.m_dot [kg/s]"].sum(), rel=1e-4)
     assert warned(result.summary, "energy balance", "kWh in leak")
+
+
+def test_hot_water_through_the_coil_does_not_count_against_the_solar_heat():
+    parts = {"panel": PANEL, "tank": {"type": "MixedTank", "exchanger": "effectiveness", "tempering_valve": False}}
+    circuits = {
+        "solar": {"path": "tank.tap -> panel -> tank.tap", "flow": 0.05},
+        "water": {"path": "tank", "flow": 0.01, "inlet": 10, "T_set": 50},
+    }
+    summary = solarfmu.run(bench(parts, circuits)).summary
+    assert summary["delivered_kWh"] > 1 and summary["solar_kWh"] == pytest.approx(summary["collected_kWh"])
+    assert summary["warnings"] == []
+
+
+def test_an_inlet_that_reads_a_tanks_temperature_is_named_and_its_heat_is_a_balance_error(tmp_path):
+    summary = wired(tmp_path, ('collector.T_in = "tank.T_out"', 'collector.T_in = "tank.T_tank"')).summary
+    assert warned(summary, "collector.T_in reads tank.T_tank", "tank.T_out") and warned(summary, "energy balance")
+    assert summary["balance_error_kWh"] == pytest.approx(summary["collected_kWh"] - summary["solar_kWh"])
+
+
+def test_a_second_circuits_pump_efficiency_leaves_the_first_pump_and_a_missing_pressure_drop_is_named(tmp_path):
+    changes = [("pump_efficiency = 0.6", ""), ("flow_factor = 0.9", "flow_factor = 0.9\npump_efficiency = 0.5")]
+    result = solarfmu.run(edited(tmp_path, "district", *changes, circuits=True), settings={"simulation.days": 2})
+    assert result.summary["pump_kWh"] == pytest.approx(result.timeseries["controller.P_pump [W]"].sum() / 1e3)
+    assert warned(result.summary, "pump of charging", "pressure drop of 0 in exchanger.secondary")
+
+
+@pytest.mark.parametrize(
+    ("settings", "words"),
+    [
+        ({"tank.exchanger": "direct"}, ("tank.tap delivers propylene-glycol", "`exchanger`")),
+        ({"tap.inlet": 283}, ("tap brings", "check its inlet")),
+        ({"connections.controller.T_tank": "tank.T_out"}, ("controller.T_tank expects a store's temperature",)),
+    ],
+)
+def test_a_likely_slip_is_warned_of(settings, words):
+    assert warned(solarfmu.run("domestic", settings=WINTER_WEEK | settings).summary, *words)
+
+
+def test_a_tank_that_tempers_to_more_than_its_circuit_wants_is_warned_of(tmp_path):
+    summary = solarfmu.run(declared(tmp_path, ("UA = 2.0", "T_set = 65")), settings=WINTER_WEEK).summary
+    assert warned(summary, "tap arrives hotter than its T_set")
+
+
+def test_a_controller_that_a_constant_flow_has_replaced_is_refused_as_such():
+    with pytest.raises(solarfmu.InputError, match="controller drives no circuit"):
+        read_scenario("east-west", {"solar.flow": "160 L/h"})
+
+
+def test_a_profile_by_volume_is_weighed_with_its_circuits_fluid():
+    circuit = {"path": "panel", "flow": "profiles.pump", "inlet": 40, "fluid": "constant", "density": 1800}
+    result = solarfmu.run(bench({"panel": PANEL}, {"once": circuit}, profiles={"pump": {"daily": [36], "unit": "L/h"}}))
+    assert result.timeseries["panel.m_dot_out [kg/s]"].to_numpy() == pytest.approx(0.018)
+    assert result.summary["carried_off_kWh"] == pytest.approx(result.summary["collected_kWh"])

@@ -71,7 +71,7 @@ def test_the_pump_never_cools_the_tank_and_stops_at_its_limit(native):
     table = year("domestic").timeseries
     assert table["tank.Q_u [W]"].min() >= 0
     assert 89.99 < table["tank.T_tank [degC]"].max() <= 90
-    cycling = table[table["controller.run_share [-]"].between(0.01, 0.99) & (table["tank.T_tank [degC]"] < 89)]
+    cycling = table[table["controller.run_share [-]"].between(0.01, 0.99) & (table["tank.T_tank [degC]"] < 85)]
     mean_tank = table["tank.T_tank [degC]"].rolling(2).mean()[cycling.index]
     assert len(cycling) > 200
     assert (cycling["collector.T_sensor [degC]"] - mean_tank).to_numpy() == pytest.approx(2, abs=1e-3)

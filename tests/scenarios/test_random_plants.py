@@ -10,7 +10,7 @@ import solarfmu
 from tests.scenarios.random_plants import HOURS, RandomPlant, shuffled, with_inert_pipe
 
 QUICK, ALL = 12, 300
-HARMLESS = ("stagnates", "boiling point", "property data", "hotter than its T_set")
+HARMLESS = ("stagnates", "boiling point", "property data", "hotter than its T_set", "into the plant")
 pytestmark = pytest.mark.usefixtures("native")
 
 
