@@ -1,8 +1,8 @@
 """A whole solar water heater in one component."""
 
 from collections.abc import Iterator
-from copy import deepcopy
-from dataclasses import dataclass, field
+from copy import copy
+from dataclasses import dataclass, field, replace
 from math import ceil
 from typing import ClassVar
 
@@ -113,7 +113,7 @@ class SolarWaterHeater(Component):
 
     def idle(self) -> Iterator[tuple[str, str]]:
         """What its parts name, and what only their pressure drops follow, which are not among its outputs."""
-        plant = deepcopy(self)
+        plant = replace(self, **{name: copy(getattr(self, name)) for name in PARTS})
         plant.fill_loop()
         plant.pass_inputs()
         plant.collector.test_dp = 0.0

@@ -2,11 +2,13 @@
 
 from collections.abc import Callable
 from ctypes import c_double
+from functools import partial
 
 import numpy as np
 
 from ...fmu_src.errors import InputError
 from ..instances.fmu import StepFailed
+from ..instances.instance import TRUE
 from ..reading.scenario import Scenario
 from ..reading.signals import Signals
 from .assembly import assemble
@@ -61,10 +63,11 @@ class Run:
     def to_the_end(self, progress: Progress | None) -> None:
         """Raises StepFailed."""
         count = self.signals.clock.count
+        take = self._take if self.plant.loops or len(self.plant.instances) > 1 else self._take_alone
         for first in range(0, count, ROWS):
             self.inputs.write(self.signals.series[pin][first : first + ROWS] for pin in self.inputs.pins)
             try:
-                self._take(range(first, min(first + ROWS, count)))
+                take(range(first, min(first + ROWS, count)))
             finally:
                 self._store(first)
             if progress:
@@ -80,10 +83,23 @@ class Run:
             self.inputs.at(row)
             if (share := plant.step(time, dt)) == 1.0:
                 self.outputs.at(row)
-                if plant.loops:
-                    self._note_unsolved(step)
+                self._note_unsolved(step)
             else:
                 record.parts += [self._part(step, row, length) for length in plant.parts(time.value, dt.value, share)]
+            record.steps = step + 1
+
+    def _take_alone(self, steps: range) -> None:
+        """The same for a plant that is one FMU, whose step takes about as long as a few calls in Python."""
+        [instance] = self.plant.instances.values()
+        clock, record, set_inputs, get_outputs = self.signals.clock, self.record, self.inputs.at, self.outputs.at
+        start, time = clock.time_of_year, c_double()
+        do_step = partial(instance.do_step, instance.handle, time, c_double(clock.step), TRUE)
+        for row, step in enumerate(steps):
+            time.value = start + step * clock.step
+            set_inputs(row)
+            if (status := do_step()) > 1:
+                instance.fail(status)
+            get_outputs(row)
             record.steps = step + 1
 
     def _part(self, step: int, row: int, length: float) -> Part:

@@ -53,8 +53,10 @@ def _with_decimal_points(text: str) -> dict[str, Any] | None:
 def match_name(name: str, known: Iterable[str]) -> str | None:
     """The known name that is meant: the same, or else the only one that differs in letter case alone."""
     names = list(known)
+    if name in names:
+        return name
     alike = [candidate for candidate in names if candidate.lower() == name.strip().lower()]
-    return name if name in names else alike[0] if len(alike) == 1 else None
+    return alike[0] if len(alike) == 1 else None
 
 
 def flatten(table: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
