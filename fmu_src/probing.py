@@ -10,15 +10,14 @@ from random import Random
 from types import FrameType
 from typing import Any, NamedTuple
 
-from ..components.declaring.declaration import Component, variables
+from ..components.declaring.declaration import OUR_MODULES, Component, variables
+from ..components.declaring.status import FIRST_FAILURE
 from ..components.declaring.variable import Causality, Value, Variable
 from ..components.solving.numerics import clamp
 from .fields import clone
 
 Values = dict[str, Any]  # by paths such as `pipe.T_cell[0]`
 
-OUR_MODULES = Component.__module__.removesuffix("declaring.declaration")
-FIRST_FAILURE = 100  # of the codes on the status output
 MOST_WORK = 200_000  # in one call, since a loop may never end at a point that no plant reaches
 YEAR = 366 * 86400.0  # s
 

@@ -16,6 +16,8 @@ from .status import Status
 from .trial import Trial
 from .variable import ZERO_CELSIUS, Causality, Meaning, Tally, Value, Variable
 
+OUR_MODULES = __name__.removesuffix("declaring.declaration")  # a Python FMU carries them under another name
+
 V = TypeVar("V", bound=Value)
 S = TypeVar("S")
 F = TypeVar("F", bound=Callable[..., Any])
@@ -192,7 +194,7 @@ class Component:
 
 def is_built_in(component: type) -> bool:
     """Whether this class is one of ours, and not a user's."""
-    return component.__module__.startswith(__name__.removesuffix("declaring.declaration"))
+    return component.__module__.startswith(OUR_MODULES)
 
 
 @per_class

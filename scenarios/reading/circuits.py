@@ -91,12 +91,9 @@ def source_of(pin: Pin, members: Mapping[str, Member], links: Mapping[Pin, Link]
 
 def trace(members: Mapping[str, Member], links: Mapping[Pin, Link]) -> list[Circuit]:
     """The circuits, each named after one of its passages. A passage that never has a flow is in none."""
-    stops = [
-        stop
-        for name in sorted(members)
-        for stop in stops_of(members[name])
-        if stop.flow in links or members[name].values.get(stop.flow.variable, _start(members, stop.flow)) != 0.0
-    ]
+    stops = [stop for name in sorted(members) for stop in stops_of(members[name])]
+    while dry := [stop for stop in stops if not _has_flow(stop, stops, members, links)]:
+        stops = [stop for stop in stops if stop not in dry]
     joints = [Joint(up, down) for down in stops for up in stops if _feeds(up, down, links)]
     shared = [(a, b) for a in stops for b in stops if a.inlet == b.inlet or a.outlet == b.outlet]
     return [
@@ -128,8 +125,15 @@ def sides(circuits: list[Circuit], members: Mapping[str, Member]) -> list[list[C
     return [[circuits[i] for i in group] for group in groups(range(len(circuits)), pairs)]
 
 
-def _start(members: Mapping[str, Member], pin: Pin) -> float:
-    return members[pin.owner].variables[pin.variable].start
+def _has_flow(stop: Stop, wet: list[Stop], members: Mapping[str, Member], links: Mapping[Pin, Link]) -> bool:
+    """It has none if its flow is 0, or if that comes only from passages that are not among the `wet` ones."""
+    if stop.flow not in links:
+        return bool(members[stop.owner].value(stop.flow.variable) != 0.0)
+    source = links[stop.flow].source
+    givers = (
+        [one for one in stops_of(members[source.owner]) if one.flow_out == source] if source.owner in members else []
+    )
+    return not givers or any(one in wet for one in givers)
 
 
 def _feeds(up: Stop, down: Stop, links: Mapping[Pin, Link]) -> bool:

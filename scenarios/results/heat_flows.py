@@ -110,7 +110,7 @@ class HeatFlows:
             after = {first.outlet: self.drop(first)}
             for up, down in joints:
                 after[down.outlet] = np.maximum(after.get(down.outlet, 0.0), after[up.outlet] + self.drop(down))
-            flow = sum(self.flow(s) for s in stops_of(self.scenario.members[first.owner]) if s.inlet == first.inlet)
+            flow = self.spans[first.flow_out if first.passage.throttles else first.flow]
             last = joints[-1].downstream if joints else first
             total += after[last.outlet] * flow / self._density(first) / efficiency
         return total

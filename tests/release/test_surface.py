@@ -2,6 +2,9 @@
 
 import json
 
+import pytest
+
+import solarfmu
 from tests.release import RELEASES, each_release, surface
 from tests.release.comparison import breaks
 
@@ -47,3 +50,18 @@ def test_the_keys_and_columns_of_each_example_are_kept(release):
 @each_release
 def test_the_tables_and_files_of_the_studies_are_kept(release, tmp_path):
     assert_kept(release, "studies", surface.study_tables(tmp_path))
+
+
+def test_a_users_file_may_import_from_the_modules_of_the_first_release(backend, tmp_path):
+    (tmp_path / "mine.py").write_text(
+        "from dataclasses import dataclass\n"
+        "from solarfmu.components.declaration import Component, output\n"
+        "from solarfmu.components.absorber import fin_efficiency\n"
+        "@dataclass\n"
+        "class Mine(Component):\n"
+        "    y: float = output('', '')\n"
+        "    def step(self, dt: float) -> None:\n"
+        "        self.y = fin_efficiency(8.0, 385.0, 0.0005, 0.07)\n"
+    )
+    plant = {"weather": "pvlib:723170TYA.CSV", "simulation.days": 1, "components.mine": tmp_path / "mine.py"}
+    assert solarfmu.run(plant, backend=backend).timeseries["mine.y [-]"].iloc[0] == pytest.approx(0.9372, abs=1e-4)

@@ -398,3 +398,15 @@ def test_a_profile_by_volume_is_weighed_with_its_circuits_fluid():
     result = solarfmu.run(bench({"panel": PANEL}, {"once": circuit}, profiles={"pump": {"daily": [36], "unit": "L/h"}}))
     assert result.timeseries["panel.m_dot_out [kg/s]"].to_numpy() == pytest.approx(0.018)
     assert result.summary["carried_off_kWh"] == pytest.approx(result.summary["collected_kWh"])
+
+
+@pytest.mark.parametrize("circuit", ["solar", "water"])
+def test_a_circuit_with_no_flow_is_no_fault(circuit):
+    parts = {"panel": PANEL, "tank": {"type": "MixedTank"}, "pipe": {"type": "Pipe"}, "riser": {"type": "Pipe"}}
+    circuits = {
+        "solar": {"path": "panel -> riser -> tank -> panel", "flow": 0.05},
+        "water": {"path": "pipe -> tank.tap", "flow": 0.002, "inlet": 10, "T_set": 50},
+    }
+    summary = solarfmu.run(bench(parts, circuits), settings={f"{circuit}.flow": 0}).summary
+    assert not warned(summary, "balance") and not warned(summary, "from nowhere") and not warned(summary, "left open")
+    assert summary["solar_kWh" if circuit == "solar" else "load_kWh"] == 0
