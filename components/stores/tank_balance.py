@@ -302,6 +302,7 @@ class TankBalance(Port):
         T_on = self.cut_out() - self.deadband
         if limit - ON_THE_LIMIT < T_on < limit + margin:
             T_on = limit + margin
+            T_off = min(max(T_off, T_on + BAND), self.T_max - margin) if T_off > limit else T_off
         return Thermostat(min(T_on, T_off - BAND), T_off)
 
     def switch_heater(self, thermostat: Thermostat) -> None:

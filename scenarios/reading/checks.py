@@ -11,6 +11,7 @@ from .circuits import Circuit, Stop, stops_of
 from .fluids import fluid_in_words
 from .members import AT_END, Member
 from .settings import bare_numbers
+from .units import is_by_volume
 from .wiring import Pin, Wiring
 
 
@@ -36,6 +37,7 @@ class Checks:
             self._same_fluid(circuit)
             yield from self._flows_used_twice(circuit)
             yield from self._misfed(circuit)
+            yield from self._litres(circuit)
             yield from self._open_outlets(circuit)
             yield from self._glycol_at_the_tap(circuit)
             yield from self._coupled_by_heat(circuit)
@@ -155,6 +157,19 @@ class Checks:
                 f"{stop.inlet} reads {source}, by which no fluid leaves {source.owner}, so the heat in that flow comes "
                 f"from nowhere; connect {' or '.join(outlets)}, and give that passage the same flow"
             )
+
+    def _litres(self, circuit: Circuit) -> Iterator[str]:
+        for stop in [stop for stop in circuit.stops if stop.flow in self.wiring.keys and stop not in self.declared]:
+            source, fluid = (
+                self.wiring.links[stop.flow].source,
+                fluid_in_words(self.wiring.members[stop.owner], stop.passage.filling),
+            )
+            unit = self.wiring.profiles[source.variable].unit if source.owner == "profiles" else None
+            if unit and fluid not in ("", "water") and is_by_volume(unit):
+                yield (
+                    f"{stop.flow} takes a litre of {source} as a kilogram, though its fluid is {fluid}; give the "
+                    "profile by mass, or make it the `flow` of a circuit"
+                )
 
     def _glycol_at_the_tap(self, circuit: Circuit) -> Iterator[str]:
         """A store without an exchanger holds the fluid of its solar circuit."""

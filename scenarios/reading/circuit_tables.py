@@ -22,7 +22,7 @@ EFFICIENCY = quantity("", 1e-3, 1.0)
 TRUTH = quantity("", 0.0, 1.0, bool)
 
 
-@dataclass
+@dataclass(eq=False)
 class CircuitTable:
     """`connect` adds its connections to those that `wiring` has read. `complete` tells the traced circuit the rest.
 
@@ -33,7 +33,7 @@ class CircuitTable:
     wiring: Wiring
     path: Path = field(init=False)
     driver: str = ""  # the component whose output is the flow
-    leads: bool = False  # whether this is the first circuit that it drives, whose pump its own figures describe
+    replaces: bool = False  # whether the driver's own figure for its pumps' power is no longer needed
     wanted: Source | None = None
 
     def __post_init__(self) -> None:
@@ -47,6 +47,10 @@ class CircuitTable:
     @property
     def members(self) -> Mapping[str, Member]:
         return self.wiring.members
+
+    @property
+    def collects(self) -> bool:
+        return any(self.members[stop.owner].aperture() for stop in self.path.stops)
 
     def connect(self) -> None:
         self.wiring.warnings += fill(self.section, self.path.stops, self.members)
@@ -64,7 +68,7 @@ class CircuitTable:
         if "pump_efficiency" in self.section.values:
             self._check_pump()
             efficiency = value_of(self.section, "pump_efficiency", EFFICIENCY)
-            circuit.pump = Pump(efficiency, self.path.joints, self.path.stops[0], self.driver * self.leads)
+            circuit.pump = Pump(efficiency, self.path.joints, self.path.stops[0], self.driver * self.replaces)
 
     def _given_at(self, pin: Pin) -> Given | None:
         """What the scenario says of a component's variable, outside this table."""
@@ -189,7 +193,7 @@ class CircuitTable:
         if given is None:
             for stop in (holding if self.path.closing else aiming)[-1:]:
                 start = self.members[stop.owner].variables[stop.set_point.variable]
-                effect = f"{stop} tempers its outlet" if self.path.closing else "its load is counted"
+                effect = f"{stop} tempers or heats a colder inlet" if self.path.closing else "its load is counted"
                 self.wiring.warnings.append(
                     f"{self.section.name} has no T_set, so {effect} to {start.show(start.start)}; give it one"
                 )
@@ -219,7 +223,7 @@ class CircuitTable:
     def _check_pump(self) -> None:
         if not any(stop.passage.pressure_drop for stop in self.path.stops):
             self.section.refuse("pump_efficiency", "nothing on this path has a pressure drop; add its pipes")
-        for name in self.members[self.driver].meaning(Meaning.PUMP_POWER) if self.leads else []:
+        for name in self.members[self.driver].meaning(Meaning.PUMP_POWER) if self.replaces else []:
             if name in self.members[self.driver].section.values:
                 self.wiring.warnings.append(
                     f"{self.driver}.{name} has no effect, as {self.section.name}.pump_efficiency replaces it"

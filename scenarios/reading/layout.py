@@ -22,10 +22,13 @@ def connect(wiring: Wiring, sections: list[Section]) -> tuple[list[Circuit], lis
     tables = [CircuitTable(section, wiring) for section in sorted(sections, key=lambda section: section.name)]
     declared = _passages_of(tables)
     # A controller that drives two circuits is shown the flow of the one with the collectors.
-    tables.sort(key=lambda table: not any(wiring.members[stop.owner].aperture() for stop in table.path.stops))
-    for position, table in enumerate(tables):
+    tables.sort(key=lambda table: not table.collects)
+    for table in tables:
         table.connect()
-        table.leads = table.driver not in ["", *(earlier.driver for earlier in tables[:position])]
+    for table in tables:
+        driven = [other for other in tables if table.driver and other.driver == table.driver]
+        described = [other for other in driven if other.collects] or driven
+        table.replaces = table in described and all("pump_efficiency" in one.section.values for one in described)
     _refuse_idle_controllers(wiring)
     for member in wiring.members.values():
         wiring.add_weather(member)

@@ -31,7 +31,7 @@ def energy_warning(scenario: Scenario, flows: list[HeatFlows], error: float, hea
     for circuit in scenario.circuits:
         if not circuit.is_open or ((circuit.strangers or circuit.misfed) and circuit.wanted is None):
             through = f"along {', '.join(circuit.members)}, where an outlet's heat is not what the next inlet gets"
-            strangers = f"in {' or '.join(circuit.strangers)}, whose heat is in no total"
+            strangers = f"in {' or '.join(circuit.strangers)}, whose heat is not known"
             places[strangers if circuit.strangers else through] = _lost_along(circuit)
     shares = {place: integral(flows, quantity) / 3.6e6 for place, quantity in places.items()}
     worst = sorted((p for p in shares if abs(shares[p]) >= 0.1 * abs(error)), key=lambda p: -abs(shares[p]))[:3]

@@ -7,10 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import polynomial
 
-from ...components.declaring.passage import MAIN, Role
 from ...components.declaring.variable import ZERO_CELSIUS, Tally
 from ...components.physics.fluids import Medium
-from ..reading.circuits import Circuit, Stop, sides, source_of, stops_of
+from ..reading.circuits import Circuit, Stop, source_of, stops_of
 from ..reading.scenario import Scenario
 from ..reading.wiring import Link, Pin
 from .spans import Series, Spans
@@ -75,32 +74,12 @@ class HeatFlows:
         names = [f"circuits.{c.name}" if c.name in self.own_loads else c.name for c in circuits]
         return dict(zip(names, map(self._load, circuits), strict=True)) | self.own_loads
 
-    def carried_off(self, circuits: Iterable[Circuit]) -> Series:
+    def carried_off(self) -> Series:
         """The heat that leaves the plant in open circuits that want no temperature. Heat that enters is negative."""
-        through = [c for c in circuits if c.is_open and c.wanted is None and not c.strangers and not c.misfed]
+        through = [
+            c for c in self.scenario.circuits if c.is_open and c.wanted is None and not c.strangers and not c.misfed
+        ]
         return sum((self.circuit_gain(circuit) for circuit in through), 0.0)
-
-    def solar(self) -> Series:
-        """The heat that the collectors' circuits hand over to stores and loads."""
-        members = self.scenario.members
-        whole = [n for n, member in members.items() if member.aperture() or MAIN not in member.passages]
-        total = self.tally(Tally.SOLAR, whole)  # a collector with its own store
-        has_collectors = any(member.aperture() for member in members.values())
-        for side in sides(self.scenario.circuits, members):
-            stops = [stop for circuit in side for stop in circuit.stops]
-            stores = [stop for stop in stops if members[stop.owner].role is Role.STORE]
-            parts = sorted({stop.owner for stop in stops if stop not in stores})
-            heated = any(members[name].tallied(Tally.AUXILIARY) for name in parts)
-            coils = [stop.owner for stop in stores if stop.name == MAIN and stop.owner not in whole]
-            taps = [stop for stop in stores if stop.name != MAIN]
-            loads = [self._load(circuit) for circuit in side if circuit.wanted is not None]
-            loads += [self.own_loads[name] for name in parts if name in self.own_loads]
-            if any(members[name].aperture() for name in parts) and (stores or loads):
-                total += self.tally(Tally.SOLAR, coils) - sum(self.gain(stop) for stop in taps)
-                total += sum(load.delivered for load in loads) - self.tally(Tally.AUXILIARY, parts)
-            elif any(circuit.strangers for circuit in side) or not (has_collectors or loads or heated or taps):
-                total += self.tally(Tally.SOLAR, coils)  # the source is foreign or given, and may well be the sun
-        return total
 
     def pumping(self) -> Series:
         """Electric power. Where ways run in parallel, the pump must overcome the largest of their pressure drops."""

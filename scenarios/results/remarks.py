@@ -67,7 +67,7 @@ def load_warnings(scenario: Scenario, loads: Mapping[str, Mapping[str, float]]) 
         elif (surplus := delivered + unmet - demand) > 0.01 * demand > 0.0 and not untempered:
             yield (
                 f"{name} arrives hotter than its T_set, and so takes {surplus:.4g} kWh more than its load; "
-                "give its components the same set point, or temper it with a Splitter and a Mixer"
+                "lower the set points on its path, or temper it with a Splitter and a Mixer"
             )
 
 

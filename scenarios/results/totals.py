@@ -16,10 +16,15 @@ from ..reading.wiring import IRRADIANCE, Pin
 from .balances import ALLOWED, GAINS, USES, energy_warning, mass_warnings
 from .heat_flows import HeatFlows
 from .remarks import load_warnings, pump_warnings, stagnation_hours, status_hours, unconverged_warnings
+from .solar_heat import solar_heat
 from .spans import Series, Spans, spans_of
 
 FORMAT_VERSION = 1  # of the results
 LOAD_KEYS = [f"{tally.value}_kWh" for tally in (Tally.LOAD, Tally.DELIVERED, Tally.UNMET)]
+UNKNOWN_HEAT = (
+    "heat that it adds or takes is counted as no auxiliary heat, loss or load. In a solar circuit it passes for solar "
+    "heat and shows in the balance error, and after a tap it lies outside the plant"
+)
 
 Energies = dict[str, np.ndarray]  # for each month
 
@@ -48,7 +53,7 @@ def total(scenario: Scenario, signals: Signals, record: Record) -> Totals:
     for name, member in members.items():
         warnings += [f"{name}: for {h:.4g} h, {MESSAGES[code]}" for code, h in statuses.get(name, {}).items()]
         if member.component is None:
-            warnings.append(f"{name} is a foreign FMU: heat that it adds or takes is in no total but the balance error")
+            warnings.append(f"{name} is a foreign FMU: {UNKNOWN_HEAT}")
     warnings += [*load_warnings(scenario, loads), *pump_warnings(scenario, flows), *mass_warnings(scenario, flows)]
     heat = max(abs(totals[f"{name}_kWh"]) for name in ("collected", "auxiliary", "delivered", "loss", "carried_off"))
     if abs(balance) > ALLOWED * heat > 1e-9:
@@ -85,7 +90,7 @@ def total(scenario: Scenario, signals: Signals, record: Record) -> Totals:
 
 
 def _solar_fraction(energy: Any) -> Any:
-    return 1.0 - (energy["auxiliary_kWh"] + energy["unmet_kWh"]) / energy["load_kWh"]
+    return 1.0 - (energy["auxiliary_kWh"] + energy["freeze_protection_kWh"] + energy["unmet_kWh"]) / energy["load_kWh"]
 
 
 def _energies(flows: list[HeatFlows], months: int) -> tuple[Energies, dict[str, dict[str, float]]]:
@@ -111,9 +116,9 @@ def _powers(flows: HeatFlows) -> Iterator[tuple[str, Series]]:
         yield "irradiation_kWh_m2", flows.spans[Pin(name, IRRADIANCE)] * area / sum(areas.values())
     for tally in (*GAINS, *USES, Tally.DEFOCUSED, Tally.FREEZE_PROTECTION):
         yield f"{tally.value}_kWh", flows.tally(tally, sorted(members))
-    yield "solar_kWh", flows.solar()
+    yield "solar_kWh", solar_heat(flows)
     yield "pump_kWh", flows.pumping()
-    yield "carried_off_kWh", flows.carried_off(flows.scenario.circuits)
+    yield "carried_off_kWh", flows.carried_off()
 
 
 def _by_month(power: Series, spans: Spans, months: int) -> np.ndarray:

@@ -93,8 +93,16 @@ def test_a_solver_whose_error_is_wider_than_the_limits_band_still_keeps_to_them(
         {"T_max": 333.15, "Q_load": 100.0},
         {"T_load_min": 328.15, "T_start": 333.15, "Q_load": 1000.0, "coupling": 2, "Q_in": 900.0, "m_dot": 0.05},
         {"T_load_min": 333.15, "Q_load": 5000.0},
+        {
+            "T_load_min": 318.15,
+            "T_backup": 318.165,
+            "deadband": 0.015,
+            "Q_load": 800.0,
+            "volume": 2.0,
+            "T_start": 318.5,
+        },
     ],
-    ids=["off at T_max", "on at T_load_min", "off at T_load_min"],
+    ids=["off at T_max", "on at T_load_min", "off at T_load_min", "with a narrow dead band"],
 )
 def test_a_thermostat_whose_threshold_lies_on_a_limit_switches_as_in_co_simulation(values):
     values = {"backup": Backup.IN_TANK, "T_start": 323.15} | values

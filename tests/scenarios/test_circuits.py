@@ -410,3 +410,49 @@ def test_a_circuit_with_no_flow_is_no_fault(circuit):
     summary = solarfmu.run(bench(parts, circuits), settings={f"{circuit}.flow": 0}).summary
     assert not warned(summary, "balance") and not warned(summary, "from nowhere") and not warned(summary, "left open")
     assert summary["solar_kWh" if circuit == "solar" else "load_kWh"] == 0
+
+
+@pytest.mark.parametrize("closed", [False, True])
+def test_a_pipe_that_loses_back_up_heat_beyond_the_exchanger_takes_nothing_from_the_solar_heat(closed):
+    boiler = {"type": ROOT / "docs" / "examples" / "my_heater.py", "power": 2e4, "T_set": 80}
+    parts = {
+        "panel": PANEL,
+        "exchanger": {"type": "HeatExchanger"},
+        "boiler": boiler,
+        "pipe": {"type": "Pipe", "length": 200},
+    }
+    water = {"path": "exchanger.secondary -> boiler -> pipe", "flow": 0.02, "inlet": 10, "T_set": 80}
+    if closed:
+        parts["load"] = {"type": "HeatLoad", "Q_load": 5000}
+        water = {"path": water["path"] + " -> load -> exchanger.secondary", "flow": 0.02}
+    summary = solarfmu.run(
+        bench(parts, {"solar": {"path": "panel -> exchanger -> panel", "flow": 0.05}, "water": water})
+    ).summary
+    assert summary["loss_kWh"] > 1 and summary["solar_kWh"] == pytest.approx(summary["collected_kWh"], rel=1e-5)
+
+
+def test_heat_tracing_is_not_solar_heat():
+    traced = {"collector": {"I_T": 0, "control": "given-flow", "freeze_protection": True, "T_protect": 170}}
+    summary = solarfmu.run("trough", settings={"simulation.days": 3} | traced).summary
+    assert summary["freeze_protection_kWh"] > 0.5 * summary["load_kWh"]
+    assert summary["solar_kWh"] < 0 and summary["solar_fraction"] < 0.01
+
+
+@pytest.mark.parametrize("first", [True, False])
+def test_a_controller_keeps_its_pump_power_while_one_of_its_fields_has_no_efficiency(first):
+    parts = {"a": PANEL | {"test_dp": 1e3}, "b": PANEL | {"test_dp": 1e3}, "one": "MixedTank", "two": "MixedTank"}
+    parts["pump"] = {"type": "DifferentialController", "flow": 0.08, "pump_power": 50}
+    circuits = {
+        name: {"path": path, "flow": "pump.m_dot"} for name, path in (("x", "a -> one -> a"), ("y", "b -> two -> b"))
+    }
+    circuits["x" if first else "y"] |= {"pump_efficiency": 0.1, **CONSTANT}
+    wires = {"pump.T_sensor": "a.T_sensor", "pump.T_tank": "one.T_tank"}
+    summary = solarfmu.run(bench(parts, circuits, connections=wires)).summary
+    assert summary["pump_kWh"] == pytest.approx((50 + 1e3 * 0.08 / 1000 / 0.1) * 4e-3)
+
+
+def test_a_wired_profile_by_volume_of_oil_is_warned_of(tmp_path):
+    path = edited(
+        tmp_path, "trough", add='tank.m_dot_load = "profiles.oil"\n[profiles.oil]\ndaily = [1]\nunit = "m3/h"\n'
+    )
+    assert any("takes a litre of profiles.oil as a kilogram" in text for text in read_scenario(path).warnings)
