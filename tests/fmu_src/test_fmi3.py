@@ -24,6 +24,7 @@ pytestmark = pytest.mark.usefixtures("native")
 
 
 @pytest.mark.parametrize("name", COMPONENTS)
+@pytest.mark.long
 def test_it_validates_and_gives_the_numbers_of_fmi_2_in_ecos(name, tmp_path):
     [path] = solarfmu.build(name, fmi=3, out=tmp_path)
     assert (validate_fmu(str(path)), fmpy.read_model_description(path).fmiVersion) == ([], "3.0")

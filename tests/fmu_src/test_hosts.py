@@ -101,6 +101,7 @@ def test_a_c_host_with_no_python_gives_the_same_numbers(component, host):
 
 
 @pytest.mark.parametrize("compiler", ["gcc", "zig"])
+@pytest.mark.long
 def test_its_own_sources_compile_without_a_warning_and_give_the_same_numbers(component, compiler, host, tmp_path):
     require(compiler == "gcc" or compilers.has_zig(), "ziglang is not installed")
     job = job_of(component)
@@ -112,6 +113,7 @@ def test_its_own_sources_compile_without_a_warning_and_give_the_same_numbers(com
     )
 
 
+@pytest.mark.long
 def test_the_sanitizers_find_nothing_in_random_calls_many_instances_and_threads(component, tmp_path):
     gcc = [
         "gcc",

@@ -25,6 +25,7 @@ def size(fmu, name):
 
 @each_version
 @each_design
+@pytest.mark.long
 def test_it_validates_and_has_the_variables_of_co_simulation(design, fmi):
     assert validate_fmu(str(folder_of(*design, fmi=fmi) / "whole.fmu")) == []
     with Continuous(*design, fmi) as fmu:

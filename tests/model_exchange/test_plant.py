@@ -64,6 +64,7 @@ class System:
     [SUMMER_WEEK | {"collector.area": 9}, WINTER_WEEK, SUMMER_WEEK | {"collector.heat_capacity": 7000}],
     ids=["steady, up to the tank's limit", "steady, in weak sun", "with mass"],
 )
+@pytest.mark.long
 def test_a_week_of_domestic_is_within_1_percent_of_our_master_and_does_not_chatter(settings, native):
     hourly = solarfmu.run("domestic", settings=settings)
     ours = solarfmu.run("domestic", settings=settings, step=60).summary["solar_kWh"]

@@ -89,7 +89,10 @@ def test_a_day_under_fmpys_cvode(name):
     compare(name, *under_fmpy(name))
 
 
-@pytest.mark.parametrize("name", [name for name in CASES if name != "tank with a heater"])
+@pytest.mark.parametrize(
+    "name",
+    [pytest.param(n, marks=[pytest.mark.long] * ("trough with mass" in n)) for n in CASES if n != "tank with a heater"],
+)
 def test_a_day_under_casadi(name):
     """CasADi handles no events of an FMU, so a thermostat does not switch there."""
     require(find_spec("casadi"), "casadi is not installed")
