@@ -60,11 +60,11 @@ def usual_passages(declared: Mapping[str, Variable]) -> dict[str, Passage]:
 
     found = {}
     for name, usual in {MAIN: Passage(pressure_drop="dp"), TAP: DRAW}.items():
-        if named(usual.flow, "kg/s") and named(usual.inlet, "K") and named(usual.outlet, "K"):
+        temperatures = filter(None, (usual.inlet, usual.outlet, usual.set_point))
+        if named(usual.flow, "kg/s") and all(named(temperature, "K") for temperature in temperatures):
             found[name] = usual._replace(
                 flow_out=named(usual.flow_out, "kg/s"),
                 pressure_drop=named(usual.pressure_drop, "Pa"),
-                set_point=named(usual.set_point, "K"),
                 gain=named(usual.gain, "W"),
             )
     return found

@@ -34,7 +34,7 @@ class Checks:
             yield from self._flow_reading(member)
             yield from self._sensors(member)
         for circuit in self.circuits:
-            self._same_fluid(circuit)
+            yield from self._same_fluid(circuit)
             yield from self._flows_used_twice(circuit)
             yield from self._misfed(circuit)
             yield from self._litres(circuit)
@@ -122,15 +122,19 @@ class Checks:
                     f"pump may never start; connect {' or '.join(sensors) or 'the sensor of a collector'}"
                 )
 
-    def _same_fluid(self, circuit: Circuit) -> None:
+    def _same_fluid(self, circuit: Circuit) -> Iterator[str]:
+        """Taps that are wired by hand may differ, as they could in the first release."""
         members = self.wiring.members
         for up, down in circuit.joints:
             first, second = (fluid_in_words(members[stop.owner], stop.passage.filling) for stop in (up, down))
             if first and second and first != second and not down.passage.heat:
-                self._refuse(
+                problem = (
                     f"{up.owner}.{up.passage.filling.fluid} is {first}, and it flows into {down}, whose fluid is "
                     f"{second}; give every component of one circuit the same fluid"
                 )
+                if down in self.declared or not (up.passage.set_point or down.passage.set_point):
+                    self._refuse(problem)
+                yield problem
 
     def _flows_used_twice(self, circuit: Circuit) -> Iterator[str]:
         """Branches whose flows the scenario sets one by one may share an outlet, and the run checks their sum."""
@@ -160,10 +164,8 @@ class Checks:
 
     def _litres(self, circuit: Circuit) -> Iterator[str]:
         for stop in [stop for stop in circuit.stops if stop.flow in self.wiring.keys and stop not in self.declared]:
-            source, fluid = (
-                self.wiring.links[stop.flow].source,
-                fluid_in_words(self.wiring.members[stop.owner], stop.passage.filling),
-            )
+            source = self.wiring.links[stop.flow].source
+            fluid = fluid_in_words(self.wiring.members[stop.owner], stop.passage.filling)
             unit = self.wiring.profiles[source.variable].unit if source.owner == "profiles" else None
             if unit and fluid not in ("", "water") and is_by_volume(unit):
                 yield (

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from ...components.declaring.passage import Filling
 from ...components.declaring.port import T_ROOM
-from ...components.declaring.variable import Meaning
+from ...components.declaring.variable import Causality, Meaning
 from ...components.physics.fluids import Fluid
 from .circuits import Circuit, Pump, Source, Stop
 from .fluids import fill
@@ -202,6 +202,10 @@ class CircuitTable:
         self.wanted = self._source(given, like)
         for stop in aiming:
             if not self._given_at(stop.set_point):
+                if isinstance(self.wanted, Link) and stop.set_point.variable not in self.members[stop.owner].of(
+                    Causality.INPUT
+                ):
+                    given.section.refuse(given.key, f"{stop.set_point} is a parameter, so give this as a constant")
                 self._feed(stop.set_point, self.wanted)
         if self.path.closing and all(self._given_at(stop.set_point) for stop in holding) and given is own:
             self.wiring.warnings.append(

@@ -1,7 +1,7 @@
 """From a scenario's circuits and connections to its whole layout, sized and checked."""
 
 from ...components.declaring.declaration import is_built_in
-from ...components.declaring.variable import Meaning
+from ...components.declaring.variable import Causality, Meaning
 from ...fmu_src.errors import InputError
 from .checks import Checks
 from .circuit_tables import CircuitTable
@@ -79,10 +79,10 @@ def _share_set_point(circuit: Circuit, wiring: Wiring) -> None:
     for stop in circuit.stops if last and circuit.wanted is not None else []:
         values, pin = wiring.members[stop.owner].values, stop.set_point
         if stop.passage.set_point and stop != last and pin.variable not in values and pin not in wiring.links:
-            if isinstance(circuit.wanted, Link):
-                wiring.links[pin] = circuit.wanted
-            else:
+            if not isinstance(circuit.wanted, Link):
                 values[pin.variable] = circuit.wanted
+            elif pin.variable in wiring.members[pin.owner].of(Causality.INPUT):
+                wiring.links[pin] = circuit.wanted
 
 
 def _unread(wiring: Wiring, circuits: list[Circuit]) -> list[str]:

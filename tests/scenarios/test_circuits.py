@@ -456,3 +456,14 @@ def test_a_wired_profile_by_volume_of_oil_is_warned_of(tmp_path):
         tmp_path, "trough", add='tank.m_dot_load = "profiles.oil"\n[profiles.oil]\ndaily = [1]\nunit = "m3/h"\n'
     )
     assert any("takes a litre of profiles.oil as a kilogram" in text for text in read_scenario(path).warnings)
+
+
+def test_wired_taps_of_different_fluids_run_as_they_did_with_a_warning(tmp_path):
+    second = 'second = { m_dot_load = "profiles.draw", T_mains = "tank.T_delivered" }\n'
+    second += '[components.second]\ntype = "MixedTank"\nm_dot = 0\nfluid = "constant"\n'
+    assert warned(wired(tmp_path, add=second).summary, "flows into second.tap", "the same fluid")
+
+
+def test_a_controller_that_is_shown_one_branchs_flow_is_warned_of():
+    warnings = read_scenario("east-west", {"connections.controller.m_dot_in": "east.m_dot_out"}).warnings
+    assert len(warnings) == 1 and "only a branch of the pump's flow" in warnings[0]

@@ -369,3 +369,13 @@ def test_a_loop_through_single_precision_converges(tmp_path):
     settings = SUMMER_WEEK | {"tank.volume": 1}  # it stays below its limit, where this FMU would forbid cutting a step
     summary, plain = (solarfmu.run(plant, settings=settings).summary for plant in (path, "domestic"))
     assert (summary["unconverged_steps"], summary["solar_kWh"]) == (0, pytest.approx(plain["solar_kWh"], rel=1e-4))
+
+
+@pytest.mark.parametrize("volume", [0.3, 1.0])
+def test_an_fmu_that_cannot_vary_its_step_is_named_only_if_a_step_should_have_been_cut(volume, tmp_path):
+    store(tmp_path / "store.fmu", 3, "CoSimulation")
+    path = edited(tmp_path, "domestic", add=f"[components.store]\ntype = 'store.fmu'\n{COOLING}")
+    result = solarfmu.run(path, settings=SUMMER_WEEK | {"tank.volume": volume})
+    reached = result.timeseries["tank.T_tank [degC]"].max() > 89.99
+    named = any("store cannot vary its step, so no step was cut" in text for text in result.summary["warnings"])
+    assert named == reached == (volume == 0.3)
