@@ -64,10 +64,11 @@ def _panels(count: int) -> tuple[Figure, list[Axes]]:
 def _curves(curves: Curves) -> Figure:
     sun = curves.irradiance
     surfaces = [f"{name} [degC]" for name, _ in curves.surfaces if f"{name} [degC]" in sun]
+    plotted = [(column, label) for name, label in curves.plotted for column in sun if column.split()[0] == name]
     panels = [
         (curves.efficiency, "reduced_mean [m2.K/W]", ["eta [-]"], "(T_m - T_a) / I_T [m2.K/W]", "Efficiency"),
         (sun, "I_T [W/m2]", ["eta [-]"], "I_T [W/m2]", "Efficiency"),
-        (sun, "I_T [W/m2]", ["U_t [W/(m2.K)]"], "I_T [W/m2]", "Top loss U_t [W/(m2.K)]"),
+        *((sun, "I_T [W/m2]", [column], "I_T [W/m2]", f"{label} {column}") for column, label in plotted),
         (sun, "I_T [W/m2]", surfaces, "I_T [W/m2]", "Surface temperature [degC]"),
         (curves.loss, "T_1 [degC]", ["loss [W/m]"], "Fluid temperature [degC]", "Heat loss without sun [W/m]"),
     ]

@@ -103,7 +103,8 @@ class FlatPlateCollector(PanelArray):
     def trial(self) -> Trial:
         covers = {"T_g1": "first cover", "T_g2": "second cover", "T_g3": "third cover"}
         surfaces = {"T_p": "plate", **dict(list(covers.items())[: self.covers])}
-        return Trial({"heat_capacity": 0.0}, {}, ("U_t", "U_L", "F_R"), surfaces, "T_p", self.heat_capacity)
+        shown, plotted = ("U_t", "U_L", "F_R"), {"U_t": "Top loss"}
+        return Trial({"heat_capacity": 0.0}, {}, shown, surfaces, "T_p", self.heat_capacity, plotted=plotted)
 
     def initialize(self) -> None:
         super().initialize()

@@ -26,3 +26,4 @@ class Trial(NamedTuple):
     heat_capacity: float = 0.0  # J/(m2 K), for the rating that is derived from it
     T_highest: float = 0.0  # of the inlet; 0 to go on until the gain ends
     receiver: Receiver | None = None
+    plotted: Mapping[str, str] = {}  # outputs among `shown` that get a picture of their own, each with its name there

@@ -45,6 +45,7 @@ class Curves:
     presets: dict[str, Preset]  # the flat collectors' data sheets, for RatedCollector
     warnings: list[str]
     surfaces: tuple[tuple[str, str], ...] = ()  # the temperatures in the tables, and what each is of
+    plotted: tuple[tuple[str, str], ...] = ()  # the other outputs there that get a picture, and what each is
 
 
 class Rig:
@@ -127,6 +128,7 @@ def trace_curves(designs: Sequence[Design], backend: str, warnings: list[str]) -
         presets,
         list(dict.fromkeys(warnings)),
         tuple({name: label for design in designs for name, label in design.trial.surfaces.items()}.items()),
+        tuple({name: label for design in designs for name, label in design.trial.plotted.items()}.items()),
     )
 
 
