@@ -3,34 +3,42 @@
 from collections.abc import Iterator
 from copy import copy
 from dataclasses import dataclass, field, replace
-from math import ceil
+from math import inf
 from typing import ClassVar
 
-from .collectors.flow_path import MAX_CELLS
 from .collectors.rated import RatedCollector
 from .controls.controller import DifferentialController
-from .declaring.declaration import Component, Mount, array, celsius, input_, output, parameter, part, scratch, variables
+from .declaring.copying import copy_state
+from .declaring.declaration import Mount, celsius, input_, output, part, scratch, variables
 from .declaring.passage import DRAW, TAP, Filling, Passage
 from .declaring.port import T_HIGHEST, T_LOWEST, T_ROOM, each, irradiance, tap_flow
 from .declaring.status import Status
-from .declaring.variable import Meaning, Tally
-from .hydraulics.pipe import MAX_NODES, Pipe
+from .declaring.variable import NOMINALS, Meaning, Tally
+from .hydraulics.pipe import Pipe
 from .physics.exchanger import Exchanger
 from .physics.fluids import Fluid
-from .solving.fixed_point import ROUGH, FixedPoint, Trend
-from .solving.numerics import clamp
+from .plant import Plant, blend
+from .solving.loop_solver import LoopSolver
+from .solving.unknown import SWITCH_TOLERANCE, Unknown
 from .stores.tank import Backup, MixedTank
 
 FLUID = ("fluid", "glycol_fraction", "c_p", "density", "pressure")
 LOOP = (*FLUID, "drain_back")  # the collector's parameters that hold for the whole loop
 PARTS = ("collector", "hot_pipe", "tank", "cold_pipe", "controller")
-T_TOLERANCE = 3e-6  # K, as in the master
-FLOW_TOLERANCE = 1e-6  # of the pump's flow
-MAX_CUTS = 200  # of one inner step; after that the controller meets the tank's limit with a mean flow
+FLOW, INLET = 0, 1  # the unknowns of its loop
 
 
 @dataclass
-class SolarWaterHeater(Component):
+class Solver(LoopSolver):
+    unknowns: list[Unknown] = field(
+        default_factory=lambda: [Unknown(0.0, tolerance=SWITCH_TOLERANCE), Unknown(T_LOWEST, T_HIGHEST, NOMINALS["K"])]
+    )
+    count: int = 2
+    switches: int = 1
+
+
+@dataclass
+class SolarWaterHeater(Plant):
     """A rated collector, two outdoor pipes, a controller and a tank, with the loop between them solved inside.
 
     It cuts a long step into equal ones of at most `max_step`, so the host's step may be of any length.
@@ -42,6 +50,10 @@ class SolarWaterHeater(Component):
     """
 
     mount: ClassVar[Mount] = Mount.FIXED
+    retired_fields: ClassVar[tuple[str, ...]] = (
+        *("flow_search", "inlet_search", "saved_collector", "saved_hot_pipe", "saved_cold_pipe"),
+        *("saved_T_tank", "saved_enthalpy", "saved_heater_on"),
+    )
 
     I_T: float = irradiance("Irradiance on the collector's plane")
     I_d: float = irradiance("The part of I_T that comes from the sky")
@@ -72,8 +84,6 @@ class SolarWaterHeater(Component):
     Q_dump: float = output("W", "Heat thrown away to hold tank.T_max", tally=Tally.DUMPED)
     Q_stored: float = output("W", "Heat that went into the tank's and the pipes' store", tally=Tally.STORED)
 
-    max_step: float = parameter(900.0, "s", "Longest step that is taken inside", 1.0, 3600.0)
-
     collector: RatedCollector = part(RatedCollector, area=6.0, fluid=Fluid.PROPYLENE_GLYCOL)
     hot_pipe: Pipe = part(Pipe, hide=LOOP, length=5.0)
     tank: MixedTank = part(
@@ -86,18 +96,12 @@ class SolarWaterHeater(Component):
     cold_pipe: Pipe = part(Pipe, hide=LOOP, length=5.0)
     controller: DifferentialController = part(DifferentialController, hide=("share_2",))
 
-    flow_search: FixedPoint = field(default_factory=FixedPoint)
-    inlet_search: FixedPoint = field(default_factory=FixedPoint)
-    # The parts' states at the start of an inner step, to which each round through the loop goes back.
-    saved_collector: list[float] = array(MAX_CELLS, 0.0)
-    saved_hot_pipe: list[float] = array(MAX_NODES, 0.0)
-    saved_cold_pipe: list[float] = array(MAX_NODES, 0.0)
-    saved_T_tank: float = 0.0
-    saved_enthalpy: float = 0.0
-    saved_heater_on: bool = False
-    trend: Trend = scratch(Trend())
-    drift: float = scratch(0.0)  # K by which the inlet rose in the last inner step
-    cuts: int = scratch(0)  # how often the tank's limit has shortened this inner step
+    solvers: list[Solver] = field(default_factory=lambda: [Solver()], kw_only=True)  # type: ignore[assignment]
+    collector_before: RatedCollector = scratch(RatedCollector())
+    hot_pipe_before: Pipe = scratch(Pipe())
+    tank_before: MixedTank = scratch(MixedTank())
+    cold_pipe_before: Pipe = scratch(Pipe())
+    controller_before: DifferentialController = scratch(DifferentialController())
 
     def aperture(self) -> float:
         return self.collector.aperture()
@@ -162,31 +166,21 @@ class SolarWaterHeater(Component):
         self.cold_pipe.initialize()
         self.read_sensors()
         self.controller.initialize()
-        self.clear()
+        self.status = Status.OK
         self.record(1.0)
-        self.pass_on_lasting_warning()
 
-    def step(self, dt: float) -> None:
+    def hold(self, time: float, longest: float) -> float:
         self.pass_inputs()
-        self.clear()
-        # With no sun, no flow and no heat left in the collector, there is no loop to resolve.
-        idle = self.I_T == 0.0 and self.controller.m_dot == 0.0
-        idle = idle and max(self.T_a, self.collector.T_sensor) < self.T_tank
-        parts = 1 if idle else max(1, ceil(dt / self.max_step))
         self.collector.status = Status.OK
         self.collector.take_sun()
-        self.report(self.collector.status)
+        self.note(self.collector.status, 0)
         self.tank.read_load()
-        self.drift = 0.0
-        self.inlet_search.slope = -1.0
-        for _ in range(parts):
-            left = 1.0  # of this inner step
-            self.cuts = 0
-            while left > 0.0:
-                taken = self.solve_loop(left * dt / parts)
-                self.record(left * taken / parts)
-                left *= 1.0 - taken
-        self.pass_on_lasting_warning()
+        return longest
+
+    def longest_step(self) -> float:
+        """With no sun, no flow and no heat left in the collector, there is no loop to resolve."""
+        idle = self.I_T == 0.0 and self.controller.m_dot == 0.0
+        return inf if idle and max(self.T_a, self.collector.T_sensor) < self.T_tank else self.max_step
 
     def pass_inputs(self) -> None:
         self.collector.I_T = self.I_T
@@ -206,139 +200,74 @@ class SolarWaterHeater(Component):
         self.controller.T_tank = self.tank.T_tank
         self.controller.m_dot_in = self.collector.m_dot_out
 
-    def solve_loop(self, dt: float) -> float:
-        """Advance by `dt`, or until the tank's limit stops or releases the pump. Returns the share that was taken."""
-        self.save()
-        running = self.controller.m_dot > 0.0
-        T_before = self.cold_pipe.T_out if running else self.tank.T_tank
-        self.search(T_before, dt)
-        share = 1.0
-        while self.overshoots():
-            # Dumping hides how far the tank would have risen, from which the time of its arrival follows.
-            capacity = self.tank.mass * self.tank.store.c_p(self.tank.T_tank)
-            self.controller.T_tank += self.tank.Q_dump * share * dt / capacity
-            share *= self.controller.share_to_switch()
-            self.cuts += 1
-            self.search(T_before, share * dt)
-        self.drift = self.cold_pipe.T_out - T_before if running and self.collector.m_dot > 0.0 else 0.0
+    def save(self) -> None:
+        copy_state(self.collector, self.collector_before)
+        copy_state(self.hot_pipe, self.hot_pipe_before)
+        copy_state(self.tank, self.tank_before)
+        copy_state(self.cold_pipe, self.cold_pipe_before)
+        copy_state(self.controller, self.controller_before)
+
+    def attempt(self, time: float, dt: float, may_cut: bool) -> float:
+        share = self.solve(0, time, dt, may_cut)
         self.tank.serve()
-        self.controller.step(share * dt)
         return share
 
-    def search(self, T_before: float, dt: float) -> None:
-        """Solve the loop over `dt`, from the inlet temperature `T_before` of the last inner step."""
-        solved = self.find_flow(clamp(T_before + self.drift, T_LOWEST, T_HIGHEST), ROUGH, dt)
-        if not solved:  # rough temperatures may have misled the search
-            self.inlet_search.slope = -1.0
-            solved = self.find_flow(T_before, 0.0, dt)
-        if not solved:
-            self.report(Status.NO_CONVERGENCE)
+    def forecast(self, loop: int, time: float, dt: float) -> None:
+        flow, inlet = self.solvers[0].unknowns[FLOW], self.solvers[0].unknowns[INLET]
+        flow.high = flow.nominal = self.controller.flow
+        flow.result = self.controller.m_dot
+        inlet.result = self.tank.T_tank
+        if flow.result > 0.0:  # the return follows the tank, which goes on warming as it did
+            inlet.result = self.cold_pipe.T_out + self.tank.Q_stored * dt / self.tank_capacity()
 
-    def overshoots(self) -> bool:
-        """Whether the last round took the tank past where the controller switches, so the step is to be shortened."""
-        return self.cuts < MAX_CUTS and self.controller.share_to_switch() < 1.0
+    def go_round(self, loop: int, time: float, dt: float) -> float:
+        """Of each part's step, it takes only what the loop depends on."""
+        flow, inlet = self.solvers[0].unknowns[FLOW], self.solvers[0].unknowns[INLET]
+        copy_state(self.collector_before, self.collector)
+        copy_state(self.hot_pipe_before, self.hot_pipe)
+        copy_state(self.tank_before, self.tank)
+        copy_state(self.cold_pipe_before, self.cold_pipe)
+        copy_state(self.controller_before, self.controller)
+        self.collector.m_dot = self.hot_pipe.m_dot = self.tank.m_dot = self.cold_pipe.m_dot = flow.guess
+        self.collector.T_in = inlet.guess
+        self.collector.status = Status.OK
+        self.collector.march(self.collector.inflow(), dt)
+        self.collector.finish()
+        self.hot_pipe.T_in = self.collector.T_out
+        self.hot_pipe.carry(dt)
+        self.tank.T_in = self.hot_pipe.T_out
+        self.tank.exchange(dt)
+        self.cold_pipe.T_in = self.tank.T_out
+        self.cold_pipe.carry(dt)
+        self.read_sensors()
+        self.controller.step(dt)
+        flow.result = self.controller.m_dot
+        inlet.result = self.cold_pipe.T_out
+        if flow.guess == 0.0:  # the inlet then acts on nothing
+            inlet.guess = inlet.result
+        return self.controller.switch_share
 
-    def find_flow(self, T_in: float, rough: float, dt: float) -> bool:
-        """Find the flow that the controller asks for when it sees what that flow does.
+    def tank_capacity(self) -> float:
+        """In J/K."""
+        return self.tank.mass * self.tank.store.c_p(self.tank.T_tank)
 
-        The search ends early at a flow that overshoots the tank's limit.
-        """
-        flow = self.controller.m_dot
-        self.trend.flow = 0.0
-        self.flow_search.start(0.0, self.controller.flow)
-        while True:
-            wanted = self.circulate(flow, T_in, rough, dt)
-            if wanted < 0.0:
-                return False
-            if self.overshoots():
-                return True
-            if self.flow_search.accepts(flow, wanted, FLOW_TOLERANCE * self.controller.flow):
-                return True
-            if self.flow_search.exhausted():
-                return False
-            T = self.inlet_search.estimate(self.collector.T_in, self.cold_pipe.T_out) if flow else self.tank.T_tank
-            tried = flow
-            flow = self.flow_search.next(flow, wanted)
-            T = self.trend.predict(tried, T, flow)
-            T_in = clamp(T, T_LOWEST, T_HIGHEST)
-
-    def circulate(self, flow: float, T_in: float, rough: float, dt: float) -> float:
-        """Find the inlet temperature that comes back round the loop. Returns the flow then wanted, or -1 for none."""
-        self.collector.m_dot = self.hot_pipe.m_dot = self.tank.m_dot = self.cold_pipe.m_dot = flow
-        self.collector.T_in = T_in
-        self.inlet_search.start(T_LOWEST, T_HIGHEST, self.inlet_search.slope)
-        while True:
-            self.restore()
-            self.collector.status = Status.OK
-            self.collector.march(self.collector.inflow(), dt)
-            self.collector.finish()
-            self.hot_pipe.T_in = self.collector.T_out
-            self.hot_pipe.carry(dt)
-            self.tank.T_in = self.hot_pipe.T_out
-            self.tank.exchange(dt)
-            self.cold_pipe.T_in = self.tank.T_out
-            self.cold_pipe.carry(dt)
-            self.read_sensors()
-            wanted = self.controller.decide().share * self.controller.flow
-            misfit = abs(self.cold_pipe.T_out - self.collector.T_in)
-            if flow == 0.0 or misfit <= max(T_TOLERANCE, rough * abs(wanted - flow) / self.controller.flow):
-                return wanted
-            if self.inlet_search.exhausted():
-                return -1.0
-            self.collector.T_in = self.inlet_search.next(self.collector.T_in, self.cold_pipe.T_out)
-
-    def save(self) -> None:
-        for i in range(self.collector.units * self.collector.cells):
-            self.saved_collector[i] = self.collector.T_cell[i]
-        for i in range(self.hot_pipe.cells):
-            self.saved_hot_pipe[i] = self.hot_pipe.T_cell[i]
-        for i in range(self.cold_pipe.cells):
-            self.saved_cold_pipe[i] = self.cold_pipe.T_cell[i]
-        self.saved_T_tank = self.tank.T_tank
-        self.saved_enthalpy = self.tank.enthalpy
-        self.saved_heater_on = self.tank.heater_on
-
-    def restore(self) -> None:
-        """Cells without mass have no state."""
-        for i in range(self.collector.units * self.collector.cells if self.collector.capacity > 0.0 else 0):
-            self.collector.T_cell[i] = self.saved_collector[i]
-        for i in range(self.hot_pipe.cells if self.hot_pipe.thermal_mass else 0):
-            self.hot_pipe.T_cell[i] = self.saved_hot_pipe[i]
-        for i in range(self.cold_pipe.cells if self.cold_pipe.thermal_mass else 0):
-            self.cold_pipe.T_cell[i] = self.saved_cold_pipe[i]
-        self.tank.T_tank = self.saved_T_tank
-        self.tank.enthalpy = self.saved_enthalpy
-        self.tank.heater_on = self.saved_heater_on
-
-    def clear(self) -> None:
-        self.status = Status.OK
-        self.T_out = self.T_sensor = self.Q_u = self.Q_aux = self.P_pump = self.run_share = self.Q_collected = 0.0
-        self.Q_demand = self.Q_delivered = self.Q_unmet = self.Q_loss = self.Q_dump = self.Q_stored = 0.0
-
-    def record(self, share: float) -> None:
-        """Add an inner step, which is `share` of the host's, to the outputs."""
-        tank = self.tank
+    def record(self, weight: float) -> None:
+        tank, hot, cold = self.tank, self.hot_pipe, self.cold_pipe
         self.T_tank = tank.T_tank
-        self.T_out += share * tank.T_delivered
-        self.T_sensor += share * self.collector.T_sensor
-        self.Q_u += share * tank.Q_u
-        self.Q_aux += share * tank.Q_aux
-        self.P_pump += share * self.controller.P_pump
-        self.run_share += share * self.controller.run_share
-        self.Q_collected += share * self.collector.Q_u
-        self.Q_demand += share * tank.Q_demand
-        self.Q_delivered += share * tank.Q_delivered
-        self.Q_unmet += share * tank.Q_unmet
-        self.Q_loss += share * (tank.Q_loss + self.hot_pipe.Q_loss + self.cold_pipe.Q_loss)
-        self.Q_dump += share * tank.Q_dump
-        self.Q_stored += share * (tank.Q_stored + self.hot_pipe.Q_stored + self.cold_pipe.Q_stored)
-        self.report(self.collector.status)
-        self.report(self.hot_pipe.status)
-        self.report(self.cold_pipe.status)
-        if tank.status != Status.BACKUP_ABOVE_LIMIT:
-            self.report(tank.status)
-
-    def pass_on_lasting_warning(self) -> None:
-        """The warning of a T_backup above the tank's limit may last all year, so it must not hide another."""
-        if self.status == Status.OK:
-            self.status = self.tank.status
+        self.T_out = blend(self.T_out, tank.T_delivered, weight)
+        self.T_sensor = blend(self.T_sensor, self.collector.T_sensor, weight)
+        self.Q_u = blend(self.Q_u, tank.Q_u, weight)
+        self.Q_aux = blend(self.Q_aux, tank.Q_aux, weight)
+        self.P_pump = blend(self.P_pump, self.controller.P_pump, weight)
+        self.run_share = blend(self.run_share, self.controller.run_share, weight)
+        self.Q_collected = blend(self.Q_collected, self.collector.Q_u, weight)
+        self.Q_demand = blend(self.Q_demand, tank.Q_demand, weight)
+        self.Q_delivered = blend(self.Q_delivered, tank.Q_delivered, weight)
+        self.Q_unmet = blend(self.Q_unmet, tank.Q_unmet, weight)
+        self.Q_loss = blend(self.Q_loss, tank.Q_loss + hot.Q_loss + cold.Q_loss, weight)
+        self.Q_dump = blend(self.Q_dump, tank.Q_dump, weight)
+        self.Q_stored = blend(self.Q_stored, tank.Q_stored + hot.Q_stored + cold.Q_stored, weight)
+        for code in (self.collector.status, hot.status, cold.status, tank.status):
+            self.note(code, 0)
+        if not self.solvers[0].solved:
+            self.report(Status.NO_CONVERGENCE)

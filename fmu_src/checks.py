@@ -30,7 +30,7 @@ def refusal(variable: Variable, value: Value) -> str:
 def parameter_fault(component: Component) -> str:
     """What is wrong with the parameters; empty if nothing is."""
     declared = variables(type(component))
-    values = {name: attrgetter(name)(component) for name in declared}
+    values = {name: attrgetter(variable.path)(component) for name, variable in declared.items()}
     for name, variable in declared.items():
         if variable.causality is Causality.PARAMETER and not variable.allows(values[name]):
             return refusal(variable, values[name])
@@ -39,9 +39,11 @@ def parameter_fault(component: Component) -> str:
 
 def judge_input(component: Component, variable: Variable, last: Value, steps: int) -> Verdict:
     """Judge an input that is outside its limits. `last` is its last value within them, after `steps` steps."""
-    value = getattr(component, variable.name)
-    if variable.only_if and attrgetter(variable.only_if[0])(component) not in variable.only_if[1]:
-        return Verdict(last, Status.OK, "")
+    value = getattr(component, variable.path)
+    if variable.only_if:
+        choice, users = variable.only_if
+        if attrgetter(variables(type(component))[choice].path)(component) not in users:
+            return Verdict(last, Status.OK, "")
     if value == 0.0 and variable.zero_is_unset and steps < FIRST_STEPS:
         stands = f"{last:.10g} K stands in for it, during the first {FIRST_STEPS} steps only"
         return Verdict(last, Status.NO_VALUE_YET, f"{variable.name} = 0 K is taken as no value yet: {stands}")

@@ -6,6 +6,7 @@ from itertools import groupby
 
 from ..components.declaring.status import MESSAGES
 from ..components.declaring.variable import Causality, Value, Variable
+from ..components.plant import Plant
 from .continuous import Structure
 from .fields import leaves
 from .model import Model, generator
@@ -58,9 +59,10 @@ const SolarfmuModel solarfmu_model = {{
     .output_count = SOLARFMU_COUNT(solarfmu_outputs) - 1,
     .fields = solarfmu_fields,
     .field_count = SOLARFMU_COUNT(solarfmu_fields),
+    .retired_fields = (const char *const[]){{{retired}NULL}},
     .messages = solarfmu_messages,
     .message_count = SOLARFMU_COUNT(solarfmu_messages),
-    .initialize = solarfmu_initialize,
+{places}    .initialize = solarfmu_initialize,
     {way},
 }};
 """
@@ -121,6 +123,8 @@ def model_c(model: Model) -> str:
         fields="\n".join(_fields(record.c, instance)),
         messages="\n".join(f"    {{{int(code)}, {string(text)}}}," for code, text in MESSAGES.items()),
         initialize=initialize.name,
+        retired="".join(f"{string(name)}, " for name in model.component.retired_fields),
+        places=_places(record.c, instance.places) if isinstance(instance, Plant) else "",
     )
 
 
@@ -150,6 +154,11 @@ def _continuous(program: Program, record: Record, structure: Structure) -> str:
     )
 
 
+def _places(struct: str, places: Iterable[str]) -> str:
+    texts = "".join(f"        {string(text)},\n" for text in places)
+    return f"    .places = (const char *const[]){{\n{texts}    }},\n    .place = {_offset(struct, 'place')},\n"
+
+
 def _references(model: Model, causality: Causality) -> str:
     """They end with a 0, since C has no empty arrays."""
     return "".join(f"{reference}, " for reference, v in model.variables.items() if v.causality is causality) + "0"
@@ -173,7 +182,7 @@ def _integers(values: Iterable[Value]) -> str:
 def _variable(struct: str, variable: Variable, references: dict[str, int]) -> str:
     choice, users = variable.only_if if variable.only_if and variable.causality is Causality.INPUT else ("", ())
     what = [string(variable.name), _kind(variable.kind), f"SOLARFMU_{variable.causality.name}"]
-    where = [_offset(struct, variable.name)]
+    where = [_offset(struct, variable.path)]
     sizes = (variable.low, variable.high, variable.nominal, variable.round_off, variable.margin)
     where += [number(float(size)) for size in sizes]
     checks = [number(variable.zero_is_unset), _integers(variable.choices.values())]

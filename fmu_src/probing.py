@@ -10,11 +10,11 @@ from random import Random
 from types import FrameType
 from typing import Any, NamedTuple
 
+from ..components.declaring.copying import clone
 from ..components.declaring.declaration import OUR_MODULES, Component, variables
 from ..components.declaring.status import FIRST_FAILURE
 from ..components.declaring.variable import Causality, Value, Variable
 from ..components.solving.numerics import clamp
-from .fields import clone
 
 Values = dict[str, Any]  # by paths such as `pipe.T_cell[0]`
 

@@ -13,7 +13,8 @@ $phase and $warned, which is no longer used.
 
 Lines are read by name, in any order. A field that the state lacks takes the start value that its class declares, and
 not one that the FMU was built with, so a new field's start value must mean "as before". A line that names no field
-of its type is left out, with a warning. A retired name must never come back with another meaning.
+of its type is left out, with a warning unless the class lists it in `retired_fields`.
+A retired name must never come back with another meaning.
 """
 
 import re
@@ -97,7 +98,7 @@ def deserialize(data: bytes, component: type[Component]) -> State:
     phase, steps, time_reached = (next(numbers) for _ in range(3))
     last = {name: next(numbers) for name in blank.last}
     remark = ""
-    if lines:
-        lacking = f"this FMU has no place for {len(lines)} of the saved state's values"
-        remark = f"{lacking}, and leaves them out; the first is {next(iter(lines))}"
+    if lost := [name for name in lines if re.split(r"[.\[:]", name)[0] not in component.retired_fields]:
+        lacking = f"this FMU has no place for {len(lost)} of the saved state's values"
+        remark = f"{lacking}, and leaves them out; the first is {lost[0]}"
     return State(rebuild(blank.component, numbers), Phase(phase), steps, time_reached, last, remark=remark)

@@ -15,12 +15,14 @@ from typing import Any, ClassVar
 from pythonfmu import Fmi2Slave
 from pythonfmu.enums import Fmi2Status
 
+from ..components.declaring.copying import clone
 from ..components.declaring.declaration import Component, variables
 from ..components.declaring.status import FIRST_FAILURE, MESSAGES, Status
 from ..components.declaring.variable import Causality, Value
+from ..components.plant import Plant
 from . import saved_state
 from .checks import judge_input, parameter_fault, time_faults
-from .fields import assign, clone
+from .fields import assign
 from .saved_state import Phase, State, no_last_values
 
 # pythonfmu drops all messages unless the host turns debug logging on. They go here too, and so reach
@@ -39,7 +41,7 @@ class Slave(Fmi2Slave):  # type: ignore[misc]
         self.modelName = self.component_class.__name__
         self.component = self.component_class()
         for name, value in self.starts.items():
-            assign(self.component, name, value)
+            assign(self.component, variables(self.component_class)[name].path, value)
         self.phase = Phase.INSTANTIATED
         self.warned: set[tuple[int, str]] = set()  # the codes that were logged, each with its input if it has one
         self.steps = 0
@@ -55,11 +57,11 @@ class Slave(Fmi2Slave):  # type: ignore[misc]
         self.reals = set(reals)
         self.getters: dict[tuple[int, ...], Any] = {}  # a host asks for the same few lists again and again
         self.real_inputs = {
-            reference: (v.name, max(v.low, -sys.float_info.max), min(v.high, sys.float_info.max))
+            reference: (v.path, max(v.low, -sys.float_info.max), min(v.high, sys.float_info.max))
             for reference, v in reals.items()
             if v.causality is Causality.INPUT
         }
-        self.output_names = [v.name for v in reals.values() if v.causality is Causality.OUTPUT]
+        self.output_names = {v.path: v.name for v in reals.values() if v.causality is Causality.OUTPUT}
         self.real_outputs = attrgetter("time", "time", *self.output_names)  # a tuple, however few there are
 
     def setup_experiment(self, start_time: float, stop_time: float | None, tolerance: float | None) -> None:
@@ -124,7 +126,7 @@ class Slave(Fmi2Slave):  # type: ignore[misc]
         if (getter := self.getters.get(key := tuple(references))) is None:
             if not self.reals.issuperset(key) or len(self.getters) > 100:
                 return [self.fetch(reference, float) for reference in references]
-            getter = self.getters[key] = attrgetter("time", "time", *(self.declared[number].name for number in key))
+            getter = self.getters[key] = attrgetter("time", "time", *(self.declared[number].path for number in key))
         return list(getter(self.component)[2:])
 
     def get_integer(self, references: list[int]) -> list[int]:
@@ -147,13 +149,13 @@ class Slave(Fmi2Slave):  # type: ignore[misc]
     def fetch(self, reference: int, kind: type) -> Any:
         self.refresh()
         found = self.find(reference, kind, any_as_real=True)
-        return kind(attrgetter(self.declared[reference].name)(self.component) if found else 0)
+        return kind(attrgetter(self.declared[reference].path)(self.component) if found else 0)
 
     def store(self, reference: int, value: Value, kind: type) -> None:
         if self.phase is Phase.FAILED or not self.find(reference, kind):
             return
         variable = self.declared[reference]
-        name, before = variable.name, attrgetter(variable.name)(self.component)
+        name, before = variable.name, attrgetter(variable.path)(self.component)
         if variable.causality is Causality.OUTPUT:
             self.fail(f"{name} is an output, and cannot be set")
         elif variable.causality is Causality.PARAMETER and self.phase > Phase.INITIALIZING and value != before:
@@ -163,7 +165,7 @@ class Slave(Fmi2Slave):  # type: ignore[misc]
                 self.suspect = True
                 if variable.allows(before):
                     self.last = {**self.last, name: before}  # a new one, since saved states share the old
-            assign(self.component, name, value)
+            assign(self.component, variable.path, value)
             self.stale = self.phase <= Phase.INITIALIZING
 
     def refresh(self) -> None:
@@ -188,18 +190,19 @@ class Slave(Fmi2Slave):  # type: ignore[misc]
     def run_on_stand_ins(self, method: Any, *arguments: float) -> bool:
         """Call the model with every input within its limits. Afterwards the host reads back what it set."""
         component, declared = self.component, variables(self.component_class)
-        given = {name: value for name in self.last if not declared[name].allows(value := getattr(component, name))}
+        inputs = [declared[name] for name in self.last]
+        given = {v: value for v in inputs if not v.allows(value := getattr(component, v.path))}
         self.suspect = bool(given)
         try:
-            for name in given:
-                used, code, message = judge_input(component, declared[name], self.last[name], self.steps)
+            for variable in given:
+                used, code, message = judge_input(component, variable, self.last[variable.name], self.steps)
                 if code >= FIRST_FAILURE and not self.trying:
                     return self.fail(message)
-                self.warn(code, message, name)
-                setattr(component, name, used if declared[name].kind is float else int(used))
+                self.warn(code, message, variable.name)
+                setattr(component, variable.path, used if variable.kind is float else int(used))
             return self.run(method, *arguments)
         finally:
-            vars(component).update(given)
+            vars(component).update({variable.path: value for variable, value in given.items()})
 
     def run(self, method: Any, *arguments: float) -> bool:
         """Call the model, and turn what it reports into messages and success or failure."""
@@ -212,15 +215,19 @@ class Slave(Fmi2Slave):  # type: ignore[misc]
             return self.fail(f"{MESSAGES[Status.ARITHMETIC]} ({error!r})", Status.ARITHMETIC)
         code = component.status
         if code >= FIRST_FAILURE:
-            return self.fail(MESSAGES.get(code, f"the model failed with status {code}"), code)
+            return self.fail(self.place() + MESSAGES.get(code, f"the model failed with status {code}"), code)
         if not finite:
-            name = next(name for name in self.output_names if not isfinite(getattr(component, name)))
+            name = next(name for path, name in self.output_names.items() if not isfinite(getattr(component, path)))
             return self.fail(f"the output {name} is not a finite number", Status.ARITHMETIC)
         if code > 0:
-            self.warn(code, MESSAGES.get(code, f"the model warns with status {code}"))
+            self.warn(code, self.place() + MESSAGES.get(code, f"the model warns with status {code}"))
         if self.notice:
             component.status = self.notice
         return True
+
+    def place(self) -> str:
+        """What stands before the message of a plant's status."""
+        return self.component.places[self.component.place] if isinstance(self.component, Plant) else ""
 
     def move_on(self, function: str, allowed: Phase, following: Phase) -> bool:
         if self.phase is allowed:

@@ -105,6 +105,13 @@ def part(component: type[C], hide: tuple[str, ...] = (), **starts: Value) -> C:
     return field(default_factory=lambda: component(**values), metadata={"part": (hide, starts)})
 
 
+def shown(component: type["Component"], name: str, owner: str, **changes: Any) -> Any:
+    """Declare a field that a plant shows as `owner.name`, with the facts of that variable but for `changes`."""
+    variable = _within(owner, variables(component)[name])
+    variable = replace(variable, **{"added": 0, "meaning": None, "tally": None, **changes})
+    return _field(variable, variable.start)
+
+
 def _field(variable: Variable, start: V) -> V:
     return field(default=start, metadata={"variable": variable}, kw_only=variable.added > 0)
 
@@ -124,6 +131,8 @@ class Component:
     mount: ClassVar[Mount] = Mount.NONE
     # Outputs that `initialize` computes from the named inputs alone. Any other may follow every input.
     initial_dependencies: ClassVar[Mapping[str, tuple[str, ...]]] = {}
+    # Fields of earlier releases that no later step read, and that a saved state may therefore drop without a warning.
+    retired_fields: ClassVar[tuple[str, ...]] = ()
 
     status: Status = output("", "0 if all is well, 1 to 99 for a warning, 100 and up for a failure")
     time: float = 0.0  # s: the start of the present step, which the FMU keeps up to date
@@ -205,9 +214,11 @@ def variables(component: type[Component]) -> dict[str, Variable]:
     """
     hints = get_type_hints(component)
     declared = [
-        replace(item.metadata["variable"], name=item.name, kind=hints[item.name])
+        replace(
+            given, path=item.name, name=given.name or item.name, kind=given.kind if given.name else hints[item.name]
+        )
         for item in fields(component)
-        if "variable" in item.metadata
+        if (given := item.metadata.get("variable"))
     ]
     for item in fields(component):
         if "part" in item.metadata:
@@ -217,21 +228,33 @@ def variables(component: type[Component]) -> dict[str, Variable]:
     return {variable.name: variable for variable in declared}
 
 
+@per_class
+def parts(component: type[Component]) -> dict[str, type[Component]]:
+    """The classes of the components that were declared inside it with `part`."""
+    hints = get_type_hints(component)
+    return {item.name: hints[item.name] for item in fields(component) if "part" in item.metadata}
+
+
 def _parameters_of(
     part: str, component: type[Component], hide: tuple[str, ...], starts: Mapping[str, Value]
 ) -> list[Variable]:
     return [
-        replace(
-            variable,
-            name=f"{part}.{name}",
-            start=starts.get(name, variable.start),
-            below=variable.below and f"{part}.{variable.below}",
-            up_to=variable.up_to and f"{part}.{variable.up_to}",
-            only_if=variable.only_if and (f"{part}.{variable.only_if[0]}", variable.only_if[1]),
-        )
+        replace(_within(part, variable), start=starts.get(name, variable.start))
         for name, variable in variables(component).items()
         if variable.causality is Causality.PARAMETER and name not in hide
     ]
+
+
+def _within(owner: str, variable: Variable) -> Variable:
+    """The variable, and those that it refers to, with the name of their component in front."""
+    return replace(
+        variable,
+        name=f"{owner}.{variable.name}",
+        path=f"{owner}.{variable.path}",
+        below=variable.below and f"{owner}.{variable.below}",
+        up_to=variable.up_to and f"{owner}.{variable.up_to}",
+        only_if=variable.only_if and (f"{owner}.{variable.only_if[0]}", variable.only_if[1]),
+    )
 
 
 def summary(component: type[Component]) -> list[str]:

@@ -21,12 +21,14 @@ class Status(IntEnum):
     HEAT_IGNORED = 12
     RETURN_DAMPED = 13
     BACKUP_ABOVE_LIMIT = 14
+    LOOP_UNSOLVED = 15
     NO_CONVERGENCE = 100
     IMPOSSIBLE_RATING = 101
     BAD_VALUE = 102
     ARITHMETIC = 103
     OVERDRAWN = 104
     IMPOSSIBLE_MODIFIER = 105
+    FLUIDS_DIFFER = 106
     SUPPLY_TOO_COLD = 110
 
 
@@ -50,6 +52,8 @@ MESSAGES = {
     "of a minute or less, or check the exchanger's size",
     Status.BACKUP_ABOVE_LIMIT: "T_backup is above the tank's T_max, so the heater cuts out at T_max instead; lower "
     "T_backup, or raise T_max",
+    Status.LOOP_UNSOLVED: "a loop inside the plant did not converge, so its signals disagree; check that it has a "
+    "stable solution, and try a shorter max_step",
     Status.NO_CONVERGENCE: "the heat balance did not converge; check the inputs and the parameters' units",
     Status.IMPOSSIBLE_RATING: "the rating is impossible: FR_UL must be below test_flow times test_c_p, and so far "
     "below that FR_tau_alpha needs no more than all the sunlight; give the certificate's test_flow in kg/s per m2 of "
@@ -59,5 +63,6 @@ MESSAGES = {
     Status.OVERDRAWN: "Q_in has cooled the tank to -100 degC; check its sign and unit, or shorten the step",
     Status.IMPOSSIBLE_MODIFIER: "the rating is impossible: with K_d or one of K_b10 to K_b80 it takes more than all "
     "the sunlight; check the modifiers, and rate tubes on their gross area",
+    Status.FLUIDS_DIFFER: "two components of one circuit have different fluids; set the same for all of them",
     Status.SUPPLY_TOO_COLD: "T_supply must be above T_return while there is demand, or no flow can carry the heat",
 }

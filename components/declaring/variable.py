@@ -83,6 +83,7 @@ class Variable:
     added: int = 0  # which later release brought it; it is numbered last, so that released value references stay
     meaning: Meaning | None = None
     required: bool = False  # an input for which no start value can stand in, so a scenario must give it
+    path: str = ""  # of the field that holds it, which is its name except in a generated plant
 
     @property
     def display(self) -> Display:

@@ -17,9 +17,8 @@ NONE = -1
 
 class Verdict(IntEnum):
     AGAIN = 1  # run a round with the new guesses
-    SWITCHED = 2  # the same, but the last round was consistent, and it is a flow or a command that has moved
-    SOLVED = 3
-    FAILED = 4  # the last round stands
+    SOLVED = 2
+    FAILED = 3  # the last round stands
 
 
 @dataclass
@@ -41,9 +40,18 @@ class LoopSolver(Mixing):
     turns: int = 0
     ran_away: bool = False  # a search found no solution within its reach, and the first guesses are back
     running_slope: float = -1.0  # of a lone smooth signal while a pump ran, which the next search starts from
+    solved: bool = True  # this and the next are for its caller to set
+    resume: bool = False  # the next step begins with the last guesses, and not with a forecast
+
+    def carry_over(self) -> None:
+        """Take the results as the guesses."""
+        for i in range(self.count):
+            unknown = self.unknowns[i]
+            unknown.guess = clamp(unknown.result, unknown.low, unknown.high)
 
     def begin(self) -> None:
-        for unknown in self.unknowns:
+        for i in range(self.count):
+            unknown = self.unknowns[i]
             unknown.first = unknown.guess
             unknown.reach = 0.0
             unknown.search.low = unknown.low
@@ -52,24 +60,25 @@ class LoopSolver(Mixing):
         self.rounds = self.turns = self.tries = 0
         self.active = NONE
 
-    def advance(self) -> Verdict:
+    def advance(self, hold_switches: bool = False) -> Verdict:
+        """With `hold_switches`, the search ends as soon as the smooth signals fit the switches as they stand."""
         if self.ran_away:
             return Verdict.FAILED
         self.rounds += 1
         if self.nested:
-            return self.search_nested()
+            return self.search_nested(hold_switches)
         self.tries += 1
         due = self.due_switch()
         if not self.settled(due):
             return self.move_smooth()
-        if due == NONE:
+        if due == NONE or hold_switches:
             return Verdict.SOLVED
         return self.move_switch(due)
 
     def due_switch(self) -> int:
         """The active switch until it fits, and then the next one that does not."""
-        for count in range(self.switches):
-            i = (max(self.active, 0) + count) % self.switches
+        for onwards in range(self.switches):
+            i = (max(self.active, 0) + onwards) % self.switches
             switch = self.unknowns[i]
             if not switch.search.accepts(switch.guess, switch.result, switch.allowance()):
                 return i
@@ -82,7 +91,7 @@ class LoopSolver(Mixing):
             switch = self.unknowns[due]
             wrong = abs(switch.result - switch.guess) / (abs(switch.result) + abs(switch.guess))
             rough = ROUGH_SHARE * wrong if wrong > 1e-4 else 0.0
-        for i in range(self.switches, len(self.unknowns)):
+        for i in range(self.switches, self.count):
             unknown = self.unknowns[i]
             misfit = abs(unknown.result - unknown.guess)
             if not (misfit <= unknown.allowance() or misfit <= rough * unknown.nominal):
@@ -92,7 +101,7 @@ class LoopSolver(Mixing):
     def move_smooth(self) -> Verdict:
         if self.tries >= MOST_TRIES:
             return self.begin_nesting()
-        within_reach = self.mix() if self.switches + 1 < len(self.unknowns) else self.search_alone()
+        within_reach = self.mix() if self.switches + 1 < self.count else self.search_alone()
         if within_reach:
             return Verdict.AGAIN
         return self.retreat()
@@ -116,8 +125,8 @@ class LoopSolver(Mixing):
             self.active = due
             self.turns += 1
             switch.start()
-            for unknown in self.unknowns:
-                unknown.trend.flow = 0.0
+            for i in range(self.count):
+                self.unknowns[i].trend.flow = 0.0
         if switch.search.exhausted() or self.turns > MOST_TURNS * self.switches:
             return self.begin_nesting()
         tried = switch.guess
@@ -126,11 +135,11 @@ class LoopSolver(Mixing):
             return self.retreat()
         self.tries = 0
         self.predict(tried, switch.guess)
-        return Verdict.SWITCHED
+        return Verdict.AGAIN
 
     def predict(self, flow: float, next_flow: float) -> None:
         """Start the smooth signals where they are likely to settle at the next flow."""
-        for i in range(self.switches, len(self.unknowns)):
+        for i in range(self.switches, self.count):
             unknown = self.unknowns[i]
             settled = unknown.search.estimate(unknown.guess, unknown.result)
             likely = unknown.trend.predict(flow, settled, next_flow)
@@ -141,23 +150,25 @@ class LoopSolver(Mixing):
         self.start_over()
         return Verdict.AGAIN
 
-    def search_nested(self) -> Verdict:
+    def search_nested(self, hold_switches: bool) -> Verdict:
         """Move the innermost signal that does not fit, and begin anew with those inside it."""
         due = self.due_switch()
         if due == NONE and self.settled(NONE):
             return Verdict.SOLVED
-        count = len(self.unknowns)
+        count = self.count
         for depth in range(count if self.rounds < MOST_ROUNDS else 0):
             i = (self.switches + depth) % count
             unknown = self.unknowns[i]
             allowance = unknown.allowance() * (1.0 if i < self.switches else INNER_SHARE)
             if not (unknown.search.accepts(unknown.guess, unknown.result, allowance) or unknown.search.exhausted()):
+                if hold_switches and i < self.switches:
+                    return Verdict.SOLVED
                 within_reach = unknown.move_on()
                 if not within_reach:
                     return self.retreat()
                 for inner in range(depth):
                     self.unknowns[(self.switches + inner) % count].start()
-                return Verdict.SWITCHED if i < self.switches else Verdict.AGAIN
+                return Verdict.AGAIN
         return Verdict.FAILED
 
     def retreat(self) -> Verdict:
@@ -167,7 +178,8 @@ class LoopSolver(Mixing):
         return Verdict.AGAIN
 
     def start_over(self) -> None:
-        for unknown in self.unknowns:
+        for i in range(self.count):
+            unknown = self.unknowns[i]
             unknown.guess = unknown.first
             unknown.start()
         self.rounds = self.remembered = 0

@@ -22,6 +22,7 @@ class Mixing:
     """
 
     unknowns: list[Unknown] = field(default_factory=lambda: [Unknown()])
+    count: int = 1  # of those that are in use
     switches: int = 0
     tries: int = 0  # of the present search for the smooth signals
     remembered: int = 0
@@ -34,11 +35,11 @@ class Mixing:
         within_reach = False
         for column in range(count):
             weight = 0.0
-            for i in range(self.switches, len(self.unknowns)):
+            for i in range(self.switches, self.count):
                 weight += self.unknowns[i].misfit_basis[column] * self.unknowns[i].last_misfit
-            for i in range(self.switches, len(self.unknowns)):
+            for i in range(self.switches, self.count):
                 self.unknowns[i].result_basis[column] *= weight
-        for i in range(self.switches, len(self.unknowns)):
+        for i in range(self.switches, self.count):
             unknown = self.unknowns[i]
             proposal = unknown.result
             for column in range(count):
@@ -50,7 +51,7 @@ class Mixing:
     def remember(self) -> None:
         """Put the change since the last round first in the memory."""
         size = 0.0
-        for i in range(self.switches, len(self.unknowns)):
+        for i in range(self.switches, self.count):
             unknown = self.unknowns[i]
             misfit = unknown.misfit()
             size += misfit * misfit
@@ -67,14 +68,14 @@ class Mixing:
         elif self.tries == 2 and size > self.last_size:  # what earlier searches left has misled this one
             self.remembered = 1
         elif self.tries > 1:
-            self.remembered = min(self.remembered + 1, MEMORY, len(self.unknowns) - self.switches)
+            self.remembered = min(self.remembered + 1, MEMORY, self.count - self.switches)
         self.last_size = size
 
     def orthogonalize(self) -> int:
         """Make an orthonormal basis of the misfits' changes, newest first, and return its size."""
         count = 0
         for column in range(self.remembered):
-            for i in range(self.switches, len(self.unknowns)):
+            for i in range(self.switches, self.count):
                 unknown = self.unknowns[i]
                 unknown.result_basis[count] = unknown.result_changes[column]
                 unknown.misfit_basis[count] = unknown.misfit_changes[column]
@@ -83,7 +84,7 @@ class Mixing:
                 self.subtract(count, earlier, self.product(count, earlier))
             length = sqrt(self.product(count, count))
             if length > INDEPENDENT * whole:
-                for i in range(self.switches, len(self.unknowns)):
+                for i in range(self.switches, self.count):
                     self.unknowns[i].result_basis[count] /= length
                     self.unknowns[i].misfit_basis[count] /= length
                 count += 1
@@ -91,12 +92,12 @@ class Mixing:
 
     def product(self, a: int, b: int) -> float:
         total = 0.0
-        for i in range(self.switches, len(self.unknowns)):
+        for i in range(self.switches, self.count):
             total += self.unknowns[i].misfit_basis[a] * self.unknowns[i].misfit_basis[b]
         return total
 
     def subtract(self, column: int, other: int, share: float) -> None:
-        for i in range(self.switches, len(self.unknowns)):
+        for i in range(self.switches, self.count):
             unknown = self.unknowns[i]
             unknown.result_basis[column] -= share * unknown.result_basis[other]
             unknown.misfit_basis[column] -= share * unknown.misfit_basis[other]

@@ -70,8 +70,11 @@ typedef struct {
     size_t input_count, output_count;
     const SolarfmuField *fields;
     size_t field_count;
+    const char *const *retired_fields; /* up to a null pointer */
     const SolarfmuMessage *messages;
     size_t message_count;
+    const char *const *places; /* what stands before a message in a plant; null in any other model */
+    size_t place;              /* the offset of the number that chooses among those */
     void (*initialize)(void *self);
     void (*step)(void *self, double dt);  /* null in Model Exchange */
     const SolarfmuContinuous *continuous; /* null in co-simulation */

@@ -149,11 +149,19 @@ static void take_entry(void *context, Name name, SolarfmuKind kind, void *place)
     }
 }
 
+static bool is_retired(const Line *line) {
+    for (const char *const *field = MODEL.retired_fields; *field; field++) {
+        const char *at = line->name, *end = at + line->length;
+        if (skip(&at, end, *field) && (at == end || strchr(".[:", *at))) return true;
+    }
+    return false;
+}
+
 static void report_left_out(Instance *instance, const Reader *reader) {
     const Line *first = NULL;
     unsigned long count = 0;
     for (const Line *line = reader->lines; line < reader->lines + reader->count; line++)
-        if (!line->taken && !count++) first = line;
+        if (!line->taken && !is_retired(line) && !count++) first = line;
     if (first)
         say(instance, WARNING, "this FMU has no place for %lu of the saved state's values, and leaves them out; the first is %.*s",
             count, (int)first->length, first->name);

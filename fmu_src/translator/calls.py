@@ -10,7 +10,7 @@ from types import FunctionType
 from typing import Any, NamedTuple
 
 from .scope import Scope
-from .types import BOOL, FLOAT, INT, Array, Binding, Code, Function, Record, Type, declare
+from .types import BOOL, FLOAT, INT, NONE, Array, Binding, Code, Function, Record, Type, by_pointer, declare
 from .values import converted, literal, widest
 
 _ONE_FLOAT = "sqrt exp expm1 log log1p log2 log10 sin cos tan asin acos atan sinh cosh tanh erf erfc radians degrees"
@@ -46,6 +46,16 @@ def named_tuple(node: ast.Call, target: type, scope: Scope, given: Translate) ->
     record = scope.program.record(target)
     values = _arguments(node, target, record.members, [], given(), scope)
     return Code(f"({record.c}){{{', '.join(values)}}}", record, Binding.UNARY)
+
+
+def copied(node: ast.Call, given: Arguments, scope: Scope) -> Code:
+    """A call of `copy_state`."""
+    types = [argument.type for argument in given.positional]
+    if given.keywords or len(types) != 2 or types[0] != types[1] or not by_pointer(types[0]):
+        scope.refuse(node, "this form of copy_state() does not translate", "give it two dataclasses of one class")
+    source, target = (argument.within(Binding.UNARY) for argument in given.positional)
+    scope.mutates = True
+    return Code(f"*{target} = *{source}", NONE, mutates=True)
 
 
 def check_built_in(node: ast.Call, target: Any, scope: Scope) -> None:

@@ -6,6 +6,7 @@ from itertools import pairwise
 from types import FunctionType
 from typing import Any
 
+from ...components.declaring.copying import copy_state
 from . import calls
 from .c_text import identifier
 from .scope import NOT_GLOBAL, Scope
@@ -99,6 +100,8 @@ def _call(node: ast.Call, scope: Scope) -> Code:
             case ast.Attribute(value=value, attr=name):
                 return calls.method(node, operand(value, scope), name, scope, arguments)
         scope.refuse(node, "a function is not a value here", "call it by its name")
+    if target is copy_state:
+        return calls.copied(node, arguments(), scope)
     if isinstance(target, FunctionType):
         return calls.function(node, target, scope, arguments)
     if isinstance(target, type) and hasattr(target, "_fields"):

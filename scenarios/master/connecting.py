@@ -40,6 +40,7 @@ def connect(plant: Plant, scenario: Scenario, stages: list[Stage]) -> None:
             loop.switch_times = [plant.slots[pin] for pin in switch_times if pin.owner in stage.members]
         plant.stages.append(loop if guesses else plant.instances[stage.members[0]])
 
+    plant.solvers = [loop.solver for loop in plant.loops]
     repeated = {*_up_to(stages, switch_times), *(name for stage in stages if stage.tears for name in stage.members)}
     plant.revocable = [instance for name, instance in plant.instances.items() if name in repeated]
 
@@ -83,12 +84,14 @@ def _loop(plant: Plant, scenario: Scenario, stage: Stage, guesses: dict[Pin, int
         nominal = scenario.members[pin.owner].variables[pin.variable].nominal
         tolerance = SWITCH_TOLERANCE if stage.tears[pin] in SWITCHING else TOLERANCE
         tears.append(Tear(str(pin), Unknown(*_limits(scenario, pin), nominal, tolerance), guess, plant.slots[pin]))
-    solver = LoopSolver([tear.unknown for tear in tears], sum(kind in SWITCHING for kind in stage.tears.values()))
+    solver = LoopSolver(
+        [tear.unknown for tear in tears], len(tears), sum(kind in SWITCHING for kind in stage.tears.values())
+    )
 
     instances: list[Instance] = [plant.instances[name] for name in stage.members]
     commanding = {pin.owner for pin, kind in stage.tears.items() if kind is Kind.COMMAND}
     forecasters = [one for one in instances if one.name in {pin.owner for pin in guesses} - commanding]
-    loop = Loop(instances, plant.values, tears, solver, forecasters)
+    loop = Loop(len(plant.loops), instances, plant.values, tears, solver, forecasters)
     for member in [scenario.members[name] for name in stage.members if scenario.members[name].aperture()]:
         outlets = [Pin(member.name, passage.outlet) for passage in member.passages.values()]
         passed_on = [pin for pin in outlets if pin in plant.slots and pin not in guesses]

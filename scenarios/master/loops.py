@@ -4,7 +4,7 @@ from ctypes import c_double
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ...components.solving.loop_solver import LoopSolver, Verdict
+from ...components.solving.loop_solver import LoopSolver
 from ...components.solving.numerics import clamp
 from ...components.solving.unknown import Unknown
 from ..instances.instance import Instance
@@ -29,61 +29,46 @@ class Guard(NamedTuple):
 
 @dataclass
 class Loop:
+    number: int  # among the plant's loops
     instances: list[Instance]
     values: list[float]
     tears: list[Tear]  # with the switching ones first
     solver: LoopSolver
-    forecasters: list[Instance]  # on their last inputs they give good first guesses, and at rest the solution
+    forecasters: list[Instance]
     guards: dict[str, list[Guard]] = field(default_factory=dict)  # by the name of their owner
     switch_times: list[int] = field(default_factory=list)  # where the shares of the step are at which members switch
-    unsolved: str = ""  # the signal that was furthest from agreement, if the last step found no solution
-    resume: bool = False  # whether the next step begins with the last guesses, and not with the last results
+    guarded: bool = False  # whether the last round had to hold an output within its guard
 
-    def step(self, time: c_double, dt: c_double, may_cut: bool) -> float:
-        """Solve the step and return 1, or return the share of it to take first, since a member switches there."""
-        values, solver = self.values, self.solver
-        if not self.resume:
-            for instance in self.forecasters:
-                instance.step(time, dt)
-            self.carry_over()
-        for _, unknown, guess, _ in self.tears:
-            unknown.guess = values[guess]
-        solver.begin()
-        while True:
-            guarded = self._round(time, dt)
-            for _, unknown, _, result in self.tears:
-                unknown.result = values[result]
-            verdict = solver.advance()
-            if verdict is not Verdict.AGAIN:
-                for slot in self.switch_times if may_cut else ():
-                    if values[slot] < 1.0:
-                        self.resume = True
-                        return min(values[slot] for slot in self.switch_times)
-                if verdict is not Verdict.SWITCHED:
-                    break
-            for _, unknown, guess, _ in self.tears:
-                values[guess] = unknown.guess
-        if guarded:  # the solution itself is out of range, so let the reader refuse it by name
-            for instance in self.instances:
-                instance.step(time, dt)
-        self.unsolved = "" if verdict is Verdict.SOLVED else self._worst()
-        self.resume = solver.ran_away  # or the guesses would drift from step to step
-        return 1.0
+    def forecast(self, time: c_double, dt: c_double) -> None:
+        for instance in self.forecasters:
+            instance.step(time, dt)
+        self._read_results()
 
-    def carry_over(self) -> None:
-        """Take the results as the guesses."""
-        for _, unknown, guess, result in self.tears:
-            self.values[guess] = clamp(self.values[result], unknown.low, unknown.high)
-
-    def _round(self, time: c_double, dt: c_double) -> bool:
-        """Step each member once. Returns whether an output had to be held within its guard."""
-        values, guarded = self.values, False
+    def go_round(self, time: c_double, dt: c_double) -> float:
+        values, self.guarded = self.values, False
+        self._write_guesses()
         for instance in self.instances:
             instance.step(time, dt)
             for slot, low, high in self.guards.get(instance.name, ()):
                 if not low <= values[slot] <= high:
-                    values[slot], guarded = clamp(values[slot], low, high), True
-        return guarded
+                    values[slot], self.guarded = clamp(values[slot], low, high), True
+        self._read_results()
+        return min([1.0, *map(values.__getitem__, self.switch_times)])
 
-    def _worst(self) -> str:
+    def carry_over(self) -> None:
+        """Take the results as the guesses."""
+        self._read_results()
+        self.solver.carry_over()
+        self._write_guesses()
+
+    def worst(self) -> str:
+        """The signal that is furthest from agreement."""
         return max(self.tears, key=lambda tear: abs(tear.unknown.misfit())).name
+
+    def _read_results(self) -> None:
+        for _, unknown, _, result in self.tears:
+            unknown.result = self.values[result]
+
+    def _write_guesses(self) -> None:
+        for _, unknown, guess, _ in self.tears:
+            self.values[guess] = unknown.guess

@@ -33,6 +33,7 @@ def simulate(scenario: Scenario, signals: Signals, backend: str, progress: Progr
             run.to_the_end(progress)
         except StepFailed as error:
             name, reason = error.args
+            record.parts = [part for part in record.parts if part.step < record.steps]
             start = signals.clock.times()[record.steps]
             record.failure = f"{name} failed in the step from {start:%Y-%m-%d %H:%M:%S}: {reason}"
         for pin, text in plant.uncut.items():
@@ -59,6 +60,7 @@ class Run:
         wired = [pin for pin, link in scenario.links.items() if link.source.owner in scenario.members]
         columns = [*self.outputs.pins, *self.inputs.pins, *wired]
         self.record = Record(plant.backend, columns, np.zeros((len(columns), signals.clock.count)), plant.warnings)
+        plant.listener = self._note
 
     def to_the_end(self, progress: Progress | None) -> None:
         """Raises StepFailed."""
@@ -76,17 +78,11 @@ class Run:
             instance.fmu.function("Terminate")(instance.handle)
 
     def _take(self, steps: range) -> None:
-        clock, plant, record = self.signals.clock, self.plant, self.record
-        start, time, dt = clock.time_of_year, c_double(), c_double(clock.step)
-        for row, step in enumerate(steps):
-            time.value = start + step * clock.step
-            self.inputs.at(row)
-            if (share := plant.step(time, dt)) == 1.0:
-                self.outputs.at(row)
-                self._note_unsolved(step)
-            else:
-                record.parts += [self._part(step, row, length) for length in plant.parts(time.value, dt.value, share)]
-            record.steps = step + 1
+        clock, start = self.signals.clock, self.signals.clock.time_of_year
+        for step in steps:
+            self.inputs.at(step % ROWS)
+            self.plant.take(start + step * clock.step, clock.step)
+            self.record.steps = step + 1
 
     def _take_alone(self, steps: range) -> None:
         """The same for a plant that is one FMU, whose step takes about as long as a few calls in Python."""
@@ -102,15 +98,16 @@ class Run:
             get_outputs(row)
             record.steps = step + 1
 
-    def _part(self, step: int, row: int, length: float) -> Part:
-        self._note_unsolved(step)
+    def _note(self, length: float) -> None:
+        """Record the step that was just taken, or this part of it."""
+        record, loops = self.record, self.plant.loops
+        step, row = record.steps, record.steps % ROWS
         self.outputs.at(row)
-        return Part(step, length, self.outputs.read(slice(row, row + 1))[0])
-
-    def _note_unsolved(self, step: int) -> None:
-        for loop in self.plant.loops:
-            if loop.unsolved and (step, loop.unsolved) not in self.record.unconverged[-len(self.plant.loops) :]:
-                self.record.unconverged.append((step, loop.unsolved))
+        if length != self.signals.clock.step:
+            record.parts.append(Part(step, length, self.outputs.read(slice(row, row + 1))[0]))
+        for loop in loops:
+            if not loop.solver.solved and (step, loop.worst()) not in record.unconverged[-len(loops) :]:
+                record.unconverged.append((step, loop.worst()))
 
     def _store(self, first: int) -> None:
         """Copy the steps that were taken from `first` on into the record."""
@@ -120,6 +117,5 @@ class Run:
         if not np.isfinite(rows).all():
             row, column = np.argwhere(~np.isfinite(rows))[0]
             record.steps = first + int(row)
-            record.parts = [part for part in record.parts if part.step < record.steps]
             owner, name = self.outputs.pins[column]
             raise StepFailed(owner, f"its output {name} is not a finite number")

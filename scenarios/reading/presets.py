@@ -3,10 +3,10 @@
 import json
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, get_type_hints
+from typing import Any
 
 from ...components import COMPONENTS, PRESETS
-from ...components.declaring.declaration import Component, variables
+from ...components.declaring.declaration import Component, parts, variables
 from ...components.declaring.variable import Causality, Value
 from ...components.presets import Preset
 from ...fmu_src.errors import suggest
@@ -51,13 +51,12 @@ def preset_values(section: Section, component: type[Component] | None) -> dict[s
         return {}
     is_file = name.strip().lower().endswith(".toml")
     presets = {name: read_preset(section.path("preset", name))} if is_file else PRESETS
-    parts = get_type_hints(component).items() if component else []
-    places = {"": component} | {f"{part}.": hint for part, hint in parts}
+    places = {"": component} | {f"{part}.": kind for part, kind in parts(component).items()} if component else {}
     fitting = {
         key: {prefix + parameter: value for parameter, value in preset.values.items()}
         for key, preset in presets.items()
         for prefix, kind in places.items()
-        if isinstance(kind, type) and issubclass(kind, preset.component)
+        if issubclass(kind, preset.component)
     }
     if found := match_name(name, fitting):
         return fitting[found]

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ...components import COMPONENTS, PRESETS
-from ...components.declaring.declaration import Component, Mount, variables
+from ...components.declaring.declaration import Component, Mount, parts, variables
 from ...components.declaring.trial import Trial
 from ...components.declaring.variable import Causality, Meaning, Value
 from ...fmu_src.errors import InputError, suggest
@@ -102,7 +102,7 @@ def _collectors_in(scenario: Scenario, name: str, origin: str) -> list[Base]:
 def _collector_of(member: Member) -> tuple[type[Component], dict[str, Value]]:
     assert member.component
     values = {name: member.value(name) for name in member.of(Causality.PARAMETER)}
-    for name, part in vars(member.model()).items():
-        if isinstance(part, Component) and part.aperture():
-            return type(part), {k.removeprefix(f"{name}."): v for k, v in values.items() if k.startswith(f"{name}.")}
+    for name, kind in parts(member.component).items():
+        if getattr(member.model(), name).aperture():
+            return kind, {k.removeprefix(f"{name}."): v for k, v in values.items() if k.startswith(f"{name}.")}
     return member.component, values

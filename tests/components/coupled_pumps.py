@@ -12,6 +12,7 @@ PUMPS = 6
 @dataclass
 class Solver(LoopSolver):
     unknowns: list[Unknown] = field(default_factory=lambda: [Unknown() for _ in range(2 * PUMPS)])
+    count: int = 2 * PUMPS
     switches: int = PUMPS
 
 
@@ -34,7 +35,7 @@ class Circuits(Component):
             self.solver.unknowns[i].guess = 1.0
         self.solver.begin()
         verdict = Verdict.AGAIN
-        while verdict in (Verdict.AGAIN, Verdict.SWITCHED):
+        while verdict == Verdict.AGAIN:
             for i in range(PUMPS):
                 self.T_tank[i] = self.solver.unknowns[PUMPS + i].guess
             for i in range(PUMPS):

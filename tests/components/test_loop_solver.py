@@ -23,7 +23,7 @@ def test_the_solver_runs_inside_an_fmu_and_finds_what_plain_substitution_converg
 
 
 def solve(function, count):
-    solver = LoopSolver([Unknown() for _ in range(count)])
+    solver = LoopSolver([Unknown() for _ in range(count)], count)
     solver.begin()
     verdict, rounds = Verdict.AGAIN, 0
     while verdict is Verdict.AGAIN:
