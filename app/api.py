@@ -17,7 +17,9 @@ from .fmu_src.errors import BuildError, InputError, suggest
 from .fmu_src.model import CO_SIMULATION, KINDS, MODEL_EXCHANGE, Model
 from .fmu_src.modelica import wrapper_files
 from .reporting import report_html
+from .scenarios.exchange.plant_fmu import PlantFmu
 from .scenarios.exchange.ssp import ssp_bytes
+from .scenarios.master.one_fmu import simulate_as_one
 from .scenarios.master.stepping import Progress, simulate
 from .scenarios.reading import weather_source
 from .scenarios.reading.dicts import flat_settings
@@ -44,6 +46,7 @@ def run(
     out: str | Path | None = None,
     progress: Progress | None = None,
     report: bool = True,
+    one_fmu: bool = False,
 ) -> Result:
     """Run a scenario file, a shipped example, or a dict in the shape of a file.
 
@@ -51,7 +54,7 @@ def run(
 
     `settings` replace its values, as in `{"tank.volume": "400 L"}`. Files are written only if `out` names a
     folder, and `report` says whether `report.html` is among them. `progress` is called with the steps done and
-    the steps in all.
+    the steps in all. With `one_fmu`, the plant is compiled into one FMU, and the master steps that.
 
     Raises InputError before the first step, and SimulationError if a component fails later.
     """
@@ -59,7 +62,10 @@ def run(
     signals = prepare_signals(plan)
     if out is not None:
         make_folder(Path(out))
-    record = simulate(plan, signals, backend, progress)
+    if one_fmu:
+        record = simulate_as_one(PlantFmu(plan), signals, backend, progress)
+    else:
+        record = simulate(plan, signals, backend, progress)
     result = make_result(plan, signals, record)
     paths = [] if out is None else result.save(out, report_html(result) if report else None)
     if record.failure:
@@ -76,14 +82,20 @@ def export(
     step: float | str | None = None,
     settings: Settings = None,
     platforms: Sequence[str] = (),
+    one_fmu: bool = False,
 ) -> Path:
-    """Write a scenario as an SSP 1.0 package of native FMUs. `step` is the weather FMU's interval."""
+    """Write a scenario as an SSP 1.0 package of native FMUs. `step` is the weather FMU's interval.
+
+    With `one_fmu`, the package has the whole plant as one FMU beside that of the weather.
+    """
     plan = _read(scenario, weather, step, settings)
     signals = prepare_signals(plan)
     if Path(out).is_dir():
         raise InputError(f"{out}: this is a folder; name the file, such as plant.ssp")
     make_folder(Path(out).parent)
     texts = [*signals.weather.warnings, *plan.warnings, *signals.warnings]
+    if one_fmu:
+        plan, signals = PlantFmu(plan).alone(signals)
     package = ssp_bytes(plan, signals, _platforms(platforms), texts)
     for text in texts:
         warnings.warn(text, stacklevel=2)
@@ -91,7 +103,7 @@ def export(
 
 
 def build(
-    *components: str | Path | type[Component],
+    *components: ScenarioSource | type[Component],
     backend: str | None = None,
     platforms: Sequence[str] = (),
     fmi: int = 2,
@@ -99,12 +111,18 @@ def build(
     settings: Settings = None,
     out: str | Path = "dist",
     kind: str = CO_SIMULATION,
+    with_weather: bool = False,
+    weather: WeatherSource | None = None,
+    step: float | str | None = None,
 ) -> list[Path]:
     """Write `out/BACKEND/COMPONENT.fmu` for components given by name, file or class; by default for all ours.
 
     Without `backend`, each one is built that can be, with a warning for the other. `preset` and `settings`
     become the start values. With `kind="model-exchange"`, a component with fluid ports also gets a Modelica model
     beside its FMU. The paths that are returned are those of the FMUs.
+
+    A scenario becomes one FMU of the whole plant, `out/BACKEND/STEM.fmu`. `settings`, `weather` and `step` are then
+    as for `run`, and `with_weather` puts the weather and the profiles inside.
     """
     if backend not in (None, *BACKENDS):
         raise InputError(f"backend = {backend}: must be {' or '.join(BACKENDS)}")
@@ -122,11 +140,18 @@ def build(
     if not components and (preset or settings):
         raise InputError("a preset or a value is for one kind of component; name it, as in `build MixedTank`")
     chosen = components or [c for c in COMPONENTS.values() if kind == CO_SIMULATION or has_rates(c)]
-    models = [_model(c, preset, settings, kind) for item in chosen for c in _classes(item)]
+    models = []
+    for item in chosen:
+        if not isinstance(item, type) and _is_scenario(item):
+            models.append(_plant(_read(item, weather, step, settings), preset, kind, with_weather, weather))
+        elif with_weather or weather is not None or step is not None:
+            raise InputError("the weather and the step are for a scenario; name one, as in `build domestic`")
+        else:
+            models += [(c.__name__, _model(c, preset, settings, kind)) for c in _classes(item)]
     make_folder(Path(out))
     paths = []
     for way in [backend] if backend else BACKENDS:
-        for model in models:
+        for stem, model in models:
             try:
                 data = fmu_bytes(model, way, _platforms(platforms), fmi)
             except BuildError as error:
@@ -134,7 +159,7 @@ def build(
                     raise
                 warnings.warn(f"no native FMU, since {error}", stacklevel=2)
             else:
-                paths.append(write_whole(Path(out, way, f"{model.name}.fmu"), data))
+                paths.append(write_whole(Path(out, way, f"{stem}.fmu"), data))
                 for name, text in (wrapper_files(model, fmi) if model.continuous else {}).items():
                     write_whole(Path(out, way, name), text)
     return paths
@@ -172,7 +197,33 @@ def all_settings(weather: WeatherSource | None, step: float | str | None, settin
     return flat_settings(settings) | flat_settings(given)
 
 
-def _classes(item: str | Path | type[Component]) -> list[type[Component]]:
+def _is_scenario(item: ScenarioSource) -> bool:
+    if isinstance(item, Mapping):
+        return True
+    text = str(item).strip().lower()
+    if match_name(text, COMPONENTS) or text.endswith(".py") or ".py:" in text:
+        return False
+    return text.endswith(".toml") or bool(match_name(text, EXAMPLES)) or Path(item).is_file()
+
+
+def _plant(
+    plan: Scenario, preset: str | None, kind: str, with_weather: bool, weather: WeatherSource | None
+) -> tuple[str, Model]:
+    """The name of its file, and its model."""
+    if preset:
+        raise InputError(f"preset = {preset}: name the component that it is for, as in --set collector.preset={preset}")
+    if kind != CO_SIMULATION:
+        raise InputError(f"{plan.path}: a plant is built for co-simulation only; for {kind}, build its components")
+    if weather is not None and not with_weather:
+        raise InputError(f"{plan.path}: the FMU is to hold no weather, so none is read; add --with-weather")
+    signals = prepare_signals(plan) if with_weather else None
+    fmu = PlantFmu(plan, signals)
+    for text in [*plan.warnings, *fmu.warnings(), *([*signals.weather.warnings, *signals.warnings] if signals else [])]:
+        warnings.warn(text, stacklevel=3)
+    return plan.path.stem, fmu.model()
+
+
+def _classes(item: ScenarioSource | type[Component]) -> list[type[Component]]:
     if isinstance(item, type):
         return [item]
     section = Section("", "")

@@ -25,7 +25,7 @@ def make_parser(chosen: str) -> argparse.ArgumentParser:
         sub = group.add_parser(name, help=command.__doc__, description=command.__doc__)
         sub.set_defaults(command=command)
         declare(sub)
-        if name == chosen and declare not in (_build, _describe, _new, _curve):
+        if name == chosen and declare not in (_describe, _new, _curve):
             _add_table_options(sub)
     return parser
 
@@ -34,17 +34,22 @@ def _run(sub: argparse.ArgumentParser) -> None:
     _add_scenario(sub)
     _add_backend_and_out(sub)
     sub.add_argument("--no-report", action="store_true", help="write no report.html")
+    _add_one_fmu(sub)
 
 
 def _build(sub: argparse.ArgumentParser) -> None:
-    sub.add_argument("components", metavar="COMPONENT | FILE.py", nargs="*", help="default: all built-in components")
+    what = "a scenario becomes one FMU of the whole plant; default: all built-in components"
+    sub.add_argument("components", metavar="COMPONENT | FILE.py | SCENARIO", nargs="*", help=what)
     sub.add_argument("--backend", choices=["python", "native"], help="default: each that can be built")
     sub.add_argument("--fmi", type=int, choices=[2, 3, 1], default=2, help="FMI version; 1 is for EnergyPlus")
     kinds = ["co-simulation", "model-exchange"]
     sub.add_argument("--kind", choices=kinds, default=kinds[0], help="model-exchange is for Modelica tools and CasADi")
     sub.add_argument("--preset", metavar="NAME", help="start from this preset's values, or a preset file's")
-    _add_pairs(sub, "--set", "PARAM=VALUE", "a start value, such as tilt=30")
-    sub.add_argument("--out", metavar="DIR", default="dist", help="write DIR/BACKEND/COMPONENT.fmu (default: dist)")
+    _add_pairs(sub, "--set", "PARAM=VALUE", "a start value, such as tilt=30, or for a scenario collector.tilt=30")
+    sub.add_argument("--with-weather", action="store_true", help="put a scenario's weather and profiles into its FMU")
+    sub.add_argument("--weather", metavar="FILE", help="put this weather in, instead of the scenario's")
+    sub.add_argument("--step", metavar="SECONDS", help="the longest step inside a scenario's FMU")
+    sub.add_argument("--out", metavar="DIR", default="dist", help="write DIR/BACKEND/NAME.fmu (default: dist)")
     _add_platform(sub)
 
 
@@ -65,6 +70,7 @@ def _new(sub: argparse.ArgumentParser) -> None:
 def _export(sub: argparse.ArgumentParser) -> None:
     _add_scenario(sub)
     sub.add_argument("-o", "--out", metavar="FILE", required=True, help="the package to write, such as plant.ssp")
+    _add_one_fmu(sub)
     _add_platform(sub)
 
 
@@ -111,6 +117,10 @@ def _add_backend_and_out(sub: argparse.ArgumentParser) -> None:
     backends = ["auto", "python", "native"]
     sub.add_argument("--backend", choices=backends, default="auto", help="default: native if it can be built")
     sub.add_argument("--out", metavar="DIR", default="results", help="folder for the results (default: results)")
+
+
+def _add_one_fmu(sub: argparse.ArgumentParser) -> None:
+    sub.add_argument("--one-fmu", action="store_true", help="compile the whole plant into one FMU, and use that")
 
 
 def _add_platform(sub: argparse.ArgumentParser) -> None:

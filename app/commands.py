@@ -29,6 +29,7 @@ def run(options: argparse.Namespace) -> None:
             out=options.out,
             progress=progress,
             report=not options.no_report,
+            one_fmu=options.one_fmu,
             **_scenario_arguments(options),
         )
     show_result(result)
@@ -36,7 +37,7 @@ def run(options: argparse.Namespace) -> None:
 
 
 def build(options: argparse.Namespace) -> None:
-    """build FMUs"""
+    """build FMUs of components, or one of a whole plant"""
     paths = solarfmu.build(
         *options.components,
         backend=options.backend,
@@ -44,8 +45,9 @@ def build(options: argparse.Namespace) -> None:
         fmi=options.fmi,
         kind=options.kind,
         preset=options.preset,
-        settings=dict(options.set),
         out=options.out,
+        with_weather=options.with_weather,
+        **_scenario_arguments(options),
     )
     for path in paths:
         wrappers = path.parent.glob(f"{path.stem}Fluid.mo") if options.kind == "model-exchange" else []
@@ -79,7 +81,8 @@ def new(options: argparse.Namespace) -> None:
 
 def export(options: argparse.Namespace) -> None:
     """write a scenario as an SSP package for other tools"""
-    print(solarfmu.export(options.scenario, options.out, platforms=options.platform, **_scenario_arguments(options)))
+    arguments = {"platforms": options.platform, "one_fmu": options.one_fmu, **_scenario_arguments(options)}
+    print(solarfmu.export(options.scenario, options.out, **arguments))
 
 
 def curve(options: argparse.Namespace) -> None:

@@ -1,11 +1,14 @@
 """The base of a component that is a whole plant."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from math import ceil
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 from .declaring.declaration import Component, parameter, scratch
+from .declaring.port import T_ROOM
 from .declaring.status import FIRST_FAILURE, Status
+from .physics.fluids import Medium
 from .solving.stepper import Stepper
 
 ROUND_OFF = 1e-9  # of `max_step`: so much more is no reason for a further inner step
@@ -16,6 +19,23 @@ def blend(mean: float, value: float, weight: float) -> float:
     return (1.0 - weight) * mean + weight * value
 
 
+def carried(weight: float, flow: float, mean_flow: float) -> float:
+    """The weight of a temperature that this flow carries. `mean_flow` has that flow in it already."""
+    return weight * flow / mean_flow if mean_flow > 0.0 else weight
+
+
+def gravest(so_far: int, code: int, weight: float) -> int:
+    return code if weight == 1.0 else max(so_far, code)
+
+
+class About(NamedTuple):
+    """What the FMU of a scenario tells its user, beyond its variables."""
+
+    picture: str  # SVG
+    wiring: Mapping[str, str]  # for each input, what it is in the scenario
+    span: tuple[float, float, float] | None  # the start, end and step of the weather that it holds, in s
+
+
 @dataclass(kw_only=True)
 class Plant(Stepper, Component):
     """Components with the loops between them solved inside, so that the host's step may be of any length.
@@ -24,6 +44,7 @@ class Plant(Stepper, Component):
     """
 
     places: ClassVar[tuple[str, ...]] = ("",)  # what stands before a message, to say where in the plant it arose
+    about: ClassVar[About | None] = None  # only a plant that was generated from a scenario has it
 
     max_step: float = parameter(900.0, "s", "Longest step that is taken inside", 1e-3, 3600.0)
 
@@ -69,8 +90,14 @@ class Plant(Stepper, Component):
             self.status = code
             self.place = place
 
-    def admit(self, value: float, low: float, high: float, round_off: float, margin: float, place: int) -> None:
+    def admit(self, value: float, low: float, high: float, round_off: float, margin: float, place: int) -> Status:
         """Judge a value that one part gives to another, as an FMU judges its inputs."""
         excess = max(low - value, value - high)
-        if not excess <= round_off:
-            self.note(Status.INPUT_AT_LIMIT if excess <= margin else Status.BAD_VALUE, place)
+        code = Status.OK if excess <= round_off else Status.INPUT_AT_LIMIT if excess <= margin else Status.BAD_VALUE
+        self.note(code, place)
+        return code
+
+    def compare(self, upstream: Medium, downstream: Medium, place: int) -> None:
+        """Heat would be made or lost where one fluid turned into another."""
+        if upstream.c_p(T_ROOM) != downstream.c_p(T_ROOM):
+            self.note(Status.FLUIDS_DIFFER, place)

@@ -46,7 +46,8 @@ def fmu_bytes(model: Model, backend: str, platforms: Sequence[str] = (), fmi: in
         )
     tools = version("pythonfmu") if backend == "python" else (compilers.identity(), sorted(platforms))
     # A user's file may take constants from other files, and only its translation shows them.
-    translation = model_c(model) if backend == "native" and not model.built_in else ""
+    written = model.guests.values() if model.about else [model]
+    translation = [model_c(one) for one in written if backend == "native" and not one.built_in]
     key = hashlib.sha256(repr((model.digest, backend, fmi, tools, translation)).encode()).hexdigest()[:24]
     entry = cache_folder() / f"{model.name}-{backend}-{key}.fmu"
     with suppress(Exception):  # zipfile has many ways to say that a file is damaged

@@ -15,7 +15,7 @@ LOG_CATEGORIES = {"logStatusWarning": "Warnings, each once", "logStatusError": "
 
 
 def fmi_type(variable: Variable) -> str:
-    if variable.choices and variable.name != "status":
+    if variable.choices and variable.name.rpartition(".")[2] != "status":
         return "Enumeration"
     return "Real" if variable.kind is float else "Boolean" if variable.kind is bool else "Integer"
 
@@ -62,7 +62,7 @@ def describe(model: Model, sources: Sequence[str] | None) -> bytes:
         types = SubElement(root, "TypeDefinitions")
         for name, items in choices.items():
             SubElement(SubElement(types, "SimpleType", name=name), "Enumeration").extend(items)
-    add_experiment(root)
+    add_experiment(root, model)
 
     index = {entry.reference: str(place) for place, entry in enumerate(entries, 1)}
     SubElement(root, "ModelVariables").extend(_scalar(entry, index) for entry in entries)
@@ -77,12 +77,13 @@ def describe(model: Model, sources: Sequence[str] | None) -> bytes:
     return to_bytes(root)
 
 
-def add_experiment(root: Element) -> None:
+def add_experiment(root: Element, model: Model) -> None:
     """Add the log categories and the default experiment, which FMI 2.0 and 3.0 write alike."""
     SubElement(root, "LogCategories").extend(
         Element("Category", name=name, description=text) for name, text in LOG_CATEGORIES.items()
     )
-    experiment = SubElement(root, "DefaultExperiment", startTime="0.0", stopTime="86400.0", stepSize="60.0")
+    start, stop, step = (repr(float(time)) for time in (model.about and model.about.span) or (0.0, 86400.0, 60.0))
+    experiment = SubElement(root, "DefaultExperiment", startTime=start, stopTime=stop, stepSize=step)
     if root.find("ModelExchange") is not None:
         experiment.set("tolerance", "1e-6")  # of temperatures in kelvin, which are large beside their differences
 

@@ -40,7 +40,7 @@ def describe_fmi3(model: Model) -> bytes:
         types = SubElement(root, "TypeDefinitions")
         for name, items in choices.items():
             SubElement(types, "EnumerationType", name=name).extend(items)
-    add_experiment(root)
+    add_experiment(root, model)
 
     listed = SubElement(root, "ModelVariables")
     SubElement(listed, "Float64", name="time", valueReference="0", causality="independent", unit="s")

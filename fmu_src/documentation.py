@@ -20,7 +20,7 @@ NEEDS = {
 
 def documentation(model: Model, licences: Sequence[Licence], native: bool, fmi: int = 2) -> dict[str, bytes]:
     """The files, by name in the archive."""
-    return licence_files(model.name, model.built_in, licences) | {
+    return licence_files(model.name, model.built_in or (bool(model.about) and not model.guests), licences) | {
         "terminalsAndIcons/icon.png" if fmi == 3 else "model.png": icon(model.component),
         "documentation/_main.html" if fmi == 1 else "documentation/index.html": _page(model, native, fmi),
         "documentation/externalDependencies.txt": f"{NEEDS[native]}\n".encode(),
@@ -47,8 +47,15 @@ def _continuous_tables(model: Model) -> dict[str, list[list[str]]]:
     return {title: rows for title, rows in found.items() if rows[1:]}
 
 
+def _wiring(model: Model) -> dict[str, list[list[str]]]:
+    origins = model.about.wiring if model.about else {}
+    rows = [[v.name, v.unit, origins[v.name]] for v in model.variables.values() if v.name in origins]
+    return {"What to wire": [["Input", "Unit", "In the scenario it is"], *rows]} if rows else {}
+
+
 def _page(model: Model, native: bool, fmi: int) -> bytes:
     environment = Environment(loader=FileSystemLoader(HERE / "templates"), autoescape=True, trim_blocks=True)
+    variables = tables(model.variables.values(), si=True)
     codes = [
         ["Code", "Name", "Meaning"],
         *([str(int(code)), code.name, text] for code, text in MESSAGES.items()),
@@ -63,7 +70,8 @@ def _page(model: Model, native: bool, fmi: int) -> bytes:
             continuous=model.continuous,
             needs=NEEDS[native],
             first_steps=FIRST_STEPS,
-            tables=tables(model.variables.values(), si=True) | _continuous_tables(model) | {"Status codes": codes},
+            picture=model.about and model.about.picture,
+            tables=_wiring(model) | variables | _continuous_tables(model) | {"Status codes": codes},
             generator=generator(),
         )
         .encode()

@@ -14,10 +14,10 @@ from ..components import (
     Mixer,
     Pipe,
     SetPointController,
-    SolarWaterHeater,
     Splitter,
 )
 from ..components.declaring.declaration import Component, Mount
+from ..components.plant import Plant
 
 SIZE = 128  # pixels. The drawings are four times as large, and shrinking them smooths their edges.
 INK, SUN, HOT, COLD, PLATE = "#33404d", "#f5b301", "#d9532c", "#3d85c6", "#1f3a5f"
@@ -134,7 +134,7 @@ BY_CLASS: dict[type, Callable[[Pen], None]] = {
     MixedTank: _tank,
     Pipe: _pipe,
     DifferentialController: _controller,
-    SolarWaterHeater: _water_heater,
+    Plant: _water_heater,
     Splitter: _splitter,
     Mixer: _mixer,
     HeatExchanger: _heat_exchanger,

@@ -2,6 +2,8 @@
 
 import hashlib
 import inspect
+import re
+import sys
 import uuid
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -12,11 +14,14 @@ from pathlib import Path
 from .. import components
 from ..components.declaring.declaration import Component, is_built_in, variables
 from ..components.declaring.variable import Value, Variable
+from ..components.plant import About, Plant
 from .continuous import Structure, structure
 
 COMPONENTS_FOLDER = Path(components.__file__).parent
 HERE = Path(__file__).parent
 KINDS = CO_SIMULATION, MODEL_EXCHANGE = "co-simulation", "model-exchange"
+GUEST = "solarfmu_guest_"
+GUEST_IMPORT = re.compile(rf"^from ({GUEST}\w+) import (\w+)", re.MULTILINE)
 
 
 @cache
@@ -40,6 +45,15 @@ def code_digest(*folders: Path) -> bytes:
     return digest.digest()
 
 
+def module_of(component: type[Component]) -> str:
+    """The module from which a generated plant imports this class. A user's gets a name that follows its text alone."""
+    if is_built_in(component):
+        return component.__module__
+    name = GUEST + hashlib.sha256((component.__name__ + Model(component).source).encode()).hexdigest()[:16]
+    sys.modules[name] = sys.modules[component.__module__]
+    return name
+
+
 @dataclass(frozen=True)
 class Model:
     component: type[Component]
@@ -59,6 +73,17 @@ class Model:
         """The text of the file that defines a user's component; empty for ours."""
         module = inspect.getmodule(self.component)
         return "" if self.built_in or module is None else inspect.getsource(module)
+
+    @property
+    def about(self) -> About | None:
+        """None unless it was generated from a scenario."""
+        return self.component.about if issubclass(self.component, Plant) else None
+
+    @cached_property
+    def guests(self) -> dict[str, "Model"]:
+        """The users' classes that a generated plant imports, by the name of each one's module there."""
+        found = GUEST_IMPORT.findall(self.source) if self.about else []
+        return {module: Model(getattr(sys.modules[module], name)) for module, name in found}
 
     @cached_property
     def variables(self) -> dict[int, Variable]:

@@ -13,7 +13,7 @@ from .description import describe
 from .documentation import documentation
 from .errors import BuildError
 from .licences import python_licences
-from .model import COMPONENTS_FOLDER, HERE, Model
+from .model import COMPONENTS_FOLDER, GUEST_IMPORT, HERE, Model
 
 CARRIED = ("__init__.py", "checks.py", "fields.py", "saved_state.py", "slave.py")
 
@@ -47,7 +47,7 @@ def python_files(model: Model) -> dict[str, bytes]:
         module = "components" + model.component.__module__.removeprefix(components.__name__)
     else:
         module = "user"
-        code["user.py"] = _self_contained(model)
+        code |= {f"{name}.py": _self_contained(one) for name, one in {module: model, **model.guests}.items()}
     starts = {name: value if isinstance(value, float | bool) else int(value) for name, value in model.starts.items()}
 
     with tempfile.TemporaryDirectory(prefix="solarfmu-") as scratch:
@@ -77,6 +77,7 @@ def _run_pythonfmu(script: Path, package: Path) -> dict[str, bytes]:
 def _self_contained(model: Model) -> str:
     """A user's file, importing the copy of our components that the FMU carries."""
     source = re.sub(r"(?m)^(\s*from\s+)solarfmu(?=\.components\b)", r"\1", model.source)
+    source = GUEST_IMPORT.sub(r"from .\1 import \2", source)
     for node in ast.walk(ast.parse(source)):
         if isinstance(node, ast.Import):
             names = [alias.name for alias in node.names]

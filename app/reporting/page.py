@@ -7,12 +7,12 @@ import jinja2
 
 from .. import labels
 from ..fmu_src.errors import InputError
+from ..scenarios.exchange.diagram import diagram_svg
 from ..scenarios.reading.members import Member
 from ..scenarios.reading.python_values import brief
 from ..scenarios.reading.scenario import Scenario
 from ..scenarios.results.result import Result
 from . import charts
-from .diagram import diagram
 
 HEADLINE = ("Solar fraction", "Solar heat", "Auxiliary heat", "Load", "Sun on the collectors")
 
@@ -32,7 +32,7 @@ def report_html(result: Result) -> str:
         headline=[row for label in shown for row in totals if row[0] == label and row[1] != "0"],
         totals=totals,
         months=labels.months(result.monthly),
-        diagram=diagram(scenario),
+        diagram=diagram_svg(scenario),
         charts=charts.all_charts(result) if summary["steps"] else {},
         members=[(member.name, member.kind, _values(member)) for member in scenario.members.values()],
         settings=_settings(scenario),

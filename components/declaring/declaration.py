@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 from copy import copy
 from dataclasses import dataclass, field, fields, replace
-from enum import Enum
+from enum import Enum, IntEnum
 from functools import cache
 from inspect import cleandoc
 from math import inf
@@ -105,11 +105,23 @@ def part(component: type[C], hide: tuple[str, ...] = (), **starts: Value) -> C:
     return field(default_factory=lambda: component(**values), metadata={"part": (hide, starts)})
 
 
-def shown(component: type["Component"], name: str, owner: str, **changes: Any) -> Any:
+def shown(component: type["Component"], name: str, owner: str, causality: Causality, **changes: Any) -> Any:
     """Declare a field that a plant shows as `owner.name`, with the facts of that variable but for `changes`."""
     variable = _within(owner, variables(component)[name])
-    variable = replace(variable, **{"added": 0, "meaning": None, "tally": None, **changes})
-    return _field(variable, variable.start)
+    facts: dict[str, Any] = {"causality": causality, "added": 0, "meaning": None, "tally": None}
+    if causality is not Causality.INPUT:
+        facts |= {"margin": 0.0, "required": False}
+    if causality is Causality.OUTPUT:
+        facts |= {"low": -inf, "high": inf, "only_if": None}
+    if variable.choices and not is_built_in(variable.kind):  # two users' enumerations may have one name
+        members = [(variable.kind(value).name, int(value)) for value in variable.choices.values()]
+        facts["kind"] = cast(Any, IntEnum)(f"{owner}_{variable.kind.__name__}", members)
+    return _field(replace(variable, **facts | changes), variable.start)
+
+
+def named(name: str, declaration: Any) -> Any:
+    """A declaration of a float, for a field that a plant shows under another name."""
+    return _field(replace(declaration.metadata["variable"], name=name), declaration.default)
 
 
 def _field(variable: Variable, start: V) -> V:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from typing import TypeVar
 
 from ...components.declaring.variable import Variable
 from ...fmu_src.errors import InputError
@@ -13,6 +14,7 @@ from ..reading.units import Conversion
 from ..reading.wiring import Pin
 from .foreign_variables import ForeignVariable
 
+T = TypeVar("T")
 MAX_VALUES = 2_000_000
 
 SOURCE = '''\
@@ -48,12 +50,29 @@ class Weather(Component):
         self.look_up(self.time)
 
     def step(self, dt: float) -> None:
+        self.begin()
+        self.check_end(dt)
+        self.look_up(self.time + dt)
+
+    def hold(self, time: float, longest: float) -> float:
+        """For a plant that has it inside: look up this time's row. Returns for how long it holds, up to `longest`."""
+        self.status = Status.OK
+        self.time = time
+        self.begin()
+        left = INTERVAL - (time - self.origin + 1e-6) % INTERVAL + 1e-6
+        span = longest if longest < left + 1e-6 else left
+        self.check_end(span)
+        self.look_up(time)
+        return span
+
+    def begin(self) -> None:
         if not self.begun:  # Ecos steps from 0, whatever start time it has announced
             self.find_origin()
             self.begun = True
+
+    def check_end(self, dt: float) -> None:
         if not WHOLE_YEAR and not -1e-3 * dt <= self.time - self.origin <= ROWS * INTERVAL - 0.999 * dt:
             self.report(Status.WEATHER_REPEATED)
-        self.look_up(self.time + dt)
 
     def find_origin(self) -> None:
         self.origin = START
@@ -67,12 +86,15 @@ class Weather(Component):
 '''
 
 
-def field_names(pins: Iterable[Pin]) -> dict[Pin, str]:
-    """A different Python name for each."""
-    names: dict[Pin, str] = {}
-    for index, pin in enumerate(pins):
-        name = re.sub(r"^(?=__)", "x", re.sub(r"\W", "_", str(pin), flags=re.ASCII))
-        names[pin] = f"{name}_{index}" if name in names.values() else name
+def field_names(things: Iterable[T], taken: Iterable[str] = ()) -> dict[T, str]:
+    """A different name in ASCII letters, digits and _ for each."""
+    names, used = {}, set(taken)
+    for index, thing in enumerate(things):
+        name = re.sub(r"^(?=__|\d)", "x", re.sub(r"\W", "_", str(thing), flags=re.ASCII))
+        while name in used:
+            name = f"{name}_{index}"
+        names[thing] = name
+        used.add(name)
     return names
 
 
@@ -100,23 +122,24 @@ def signals_model(scenario: Scenario, signals: Signals) -> tuple[Model, dict[Pin
     clock = signals.clock
     if clock.count * len(signals.series) > MAX_VALUES:
         raise InputError(
-            f"{scenario.path}: the weather FMU would hold more than {MAX_VALUES} values; export with a longer "
+            f"{scenario.path}: the weather in the FMU would be more than {MAX_VALUES} values; give a longer "
             "simulation.step or fewer simulation.days (the host may still take short steps)"
         )
     names = field_names(signals.series)
-    tables, outputs, look_ups = [], [], []
-    for index, (pin, values) in enumerate(signals.series.items()):
+    tables: dict[str, str] = {}  # the name of each, by its text
+    outputs, look_ups = [], []
+    for pin, values in signals.series.items():
         variable = scenario.members[pin.owner].variables[pin.variable]
         unit, about = safe_unit(variable), f"For {pin}, from {scenario.links[pin].source}"
-        tables.append(f"TABLE_{index} = {tuple(values.tolist())!r}")
+        table = tables.setdefault(repr(tuple(values.tolist())), f"TABLE_{len(tables)}")
         outputs.append(f"    {names[pin]}: {plain_kind(variable).__name__} = output({unit!r}, {about!r})")
-        look_ups.append(f"        self.{names[pin]} = {typed(f'TABLE_{index}[row]', variable)}")
+        look_ups.append(f"        self.{names[pin]} = {typed(f'{table}[row]', variable)}")
     source = SOURCE.format(
         start=clock.time_of_year,
         interval=float(clock.step),
         rows=clock.count,
         whole_year=round(clock.duration, 3) in (365 * 86400, 366 * 86400),
-        tables="\n".join(tables),
+        tables="\n".join(f"{name} = {text}" for text, name in tables.items()),
         outputs="\n".join(outputs),
         look_ups="\n".join(look_ups),
     )

@@ -4,7 +4,6 @@ import io
 import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import replace
 from pathlib import Path
 
 from ...fmu_src.builder import BACKENDS, fmu_bytes
@@ -16,8 +15,8 @@ from ..instances.model_exchange import ModelExchange
 from ..reading.members import Member
 from ..reading.scenario import Scenario
 from .connecting import connect
+from .planning import plan_of
 from .plant import Plant
-from .schedule import direct_links, schedule
 
 
 def models_of(scenario: Scenario) -> dict[str, Model]:
@@ -44,23 +43,16 @@ def assemble(scenario: Scenario, backend: str) -> Iterator[Plant]:
     members = scenario.members
     plant = Plant("", [])
     plant.backend, archives = build_all(models_of(scenario), backend, plant.warnings)
-
-    irreversible = [name for name, member in members.items() if member.file and not member.file.can_roll_back]
-    links = direct_links(members, scenario.links)
-    stages, lagging = schedule(members, links, irreversible)
-    plant.warnings += [
-        f"{name} cannot roll back, so it is coupled in one pass: the loop sees its outputs a step late, and "
-        "energy is not conserved exactly; use a short step"
-        for name in lagging
-    ]
+    plan = plan_of(scenario)
+    plant.warnings += plan.warnings
     with ExitStack() as stack:
         scratch = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="solarfmu-", ignore_cleanup_errors=True)))
-        for index, name in enumerate(name for stage in stages for name in stage.members):
+        for index, name in enumerate(plan.order):
             file = members[name].file
             folder = unpack(file.path if file else archives[name], scratch / str(index))
             plant.instances[name] = _instance(members[name], folder, plant.values)
             stack.callback(plant.instances[name].close)
-        connect(plant, replace(scenario, links=links), stages)
+        connect(plant, members, plan)
         yield plant
 
 

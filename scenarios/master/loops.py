@@ -35,8 +35,8 @@ class Loop:
     tears: list[Tear]  # with the switching ones first
     solver: LoopSolver
     forecasters: list[Instance]
+    switch_times: list[int]  # where the shares of the step are at which members switch
     guards: dict[str, list[Guard]] = field(default_factory=dict)  # by the name of their owner
-    switch_times: list[int] = field(default_factory=list)  # where the shares of the step are at which members switch
     guarded: bool = False  # whether the last round had to hold an output within its guard
 
     def forecast(self, time: c_double, dt: c_double) -> None:
@@ -49,7 +49,7 @@ class Loop:
         self._write_guesses()
         for instance in self.instances:
             instance.step(time, dt)
-            for slot, low, high in self.guards.get(instance.name, ()):
+            for slot, low, high in self.guards[instance.name]:
                 if not low <= values[slot] <= high:
                     values[slot], self.guarded = clamp(values[slot], low, high), True
         self._read_results()

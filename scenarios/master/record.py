@@ -2,16 +2,26 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from enum import Enum
 from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 
 from ...components.declaring.status import Status
+from ..reading.circuits import Circuit
 from ..reading.members import Member
 from ..reading.scenario import Scenario
 from ..reading.signals import Signals
 from ..reading.wiring import Pin
+
+
+class Joining(Enum):
+    """How the values that a variable has in the parts of a step make its value for the whole step."""
+
+    MEAN = "mean"
+    LAST = "last"
+    GRAVEST = "gravest"
 
 
 class Part(NamedTuple):
@@ -34,6 +44,11 @@ class Record:
     parts: list[Part] = field(default_factory=list)
 
 
+def pump_power(circuit: Circuit) -> Pin:
+    """The column of the power that follows a circuit's pressure drop. Only the record of a plant FMU has it."""
+    return Pin(f"circuits.{circuit.name}", "P_pump")
+
+
 def fill_in(record: Record, scenario: Scenario, signals: Signals) -> None:
     """Add the inputs to a record that has the outputs, and make each cut step's values from those of its parts."""
     place = {pin: row for row, pin in enumerate(record.columns)}
@@ -50,11 +65,9 @@ def fill_in(record: Record, scenario: Scenario, signals: Signals) -> None:
                 table[place[pin]] = link.convert(table[place[link.source]])
     record.parts = [part._replace(values=values) for part, values in zip(record.parts, parts.T, strict=True)]
 
-    members = scenario.members
-    origins = [scenario.links[pin].source if pin in scenario.links else pin for pin in place]
-    at_end = [owner not in members or not members[owner].gives_mean(name) for owner, name in origins]
-    gravest = [members[owner].variables[name].kind is Status for owner, name in place]
-    carried = [(place[T], place[flow]) for T, flow in _carried(members) if T in place and flow in place]
+    ways = [joining(scenario, pin) for pin in place]
+    gravest, at_end = ([way is kind for way in ways] for kind in (Joining.GRAVEST, Joining.LAST))
+    carried = [(place[T], place[flow]) for T, flow in carriers(scenario.members) if T in place and flow in place]
     for step, those in groupby(record.parts, lambda part: part.step):
         lengths, rows = map(np.array, zip(*((part.length, part.values) for part in those), strict=True))
         joined = np.select([gravest, at_end], [rows.max(axis=0), rows[-1]], np.average(rows, 0, lengths))
@@ -64,7 +77,15 @@ def fill_in(record: Record, scenario: Scenario, signals: Signals) -> None:
         record.table[:, step] = joined
 
 
-def _carried(members: Mapping[str, Member]) -> Iterator[tuple[Pin, Pin]]:
+def joining(scenario: Scenario, pin: Pin) -> Joining:
+    """A connected input is joined as its source is."""
+    if scenario.members[pin.owner].variables[pin.variable].kind is Status:
+        return Joining.GRAVEST
+    owner, name = scenario.links[pin].source if pin in scenario.links else pin
+    return Joining.MEAN if owner in scenario.members and scenario.members[owner].gives_mean(name) else Joining.LAST
+
+
+def carriers(members: Mapping[str, Member]) -> Iterator[tuple[Pin, Pin]]:
     """Each passage's temperatures, with the flow by which their mean is weighted."""
     for name, member in members.items():
         for passage in member.passages.values():

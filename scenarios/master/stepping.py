@@ -1,6 +1,6 @@
 """Stepping a scenario's FMUs through its weather."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Set
 from ctypes import c_double
 from functools import partial
 
@@ -11,6 +11,7 @@ from ..instances.fmu import StepFailed
 from ..instances.instance import TRUE
 from ..reading.scenario import Scenario
 from ..reading.signals import Signals
+from ..reading.wiring import Pin
 from .assembly import assemble
 from .initialization import initialize
 from .plant import Plant
@@ -20,14 +21,16 @@ from .transfers import ROWS, Transfers
 Progress = Callable[[int, int], None]
 
 
-def simulate(scenario: Scenario, signals: Signals, backend: str, progress: Progress | None = None) -> Record:
-    """The series of `signals` move into the record."""
+def simulate(
+    scenario: Scenario, signals: Signals, backend: str, progress: Progress | None = None, wanted: Set[Pin] | None = None
+) -> Record:
+    """The series of `signals` move into the record. It may lack the other variables that are not `wanted`."""
     with assemble(scenario, backend) as plant:
         try:
             initialize(plant, scenario, signals)
         except StepFailed as error:
             raise InputError("{}: {} does not initialize: {}".format(scenario.path, *error.args)) from None
-        run = Run(scenario, signals, plant)
+        run = Run(scenario, signals, plant, wanted)
         record = run.record
         try:
             run.to_the_end(progress)
@@ -50,12 +53,14 @@ def simulate(scenario: Scenario, signals: Signals, backend: str, progress: Progr
 class Run:
     """In each step: set the inputs that follow the clock, step the plant, and record its outputs."""
 
-    def __init__(self, scenario: Scenario, signals: Signals, plant: Plant) -> None:
+    def __init__(self, scenario: Scenario, signals: Signals, plant: Plant, wanted: Set[Pin] | None) -> None:
         self.signals, self.plant = signals, plant
         instances = plant.instances.values()
         timed = [(one, [pin.variable for pin in signals.series if pin.owner == one.name]) for one in instances]
         self.inputs = Transfers("Set", timed)
-        self.outputs = Transfers("Get", [(one, one.outputs()) for one in instances])
+        kept = None if wanted is None else {*wanted, *plant.uncut, *(link.source for link in scenario.links.values())}
+        outputs = [(one, [n for n in one.outputs() if kept is None or Pin(one.name, n) in kept]) for one in instances]
+        self.outputs = Transfers("Get", outputs)
         # The inputs get their rows here too, so that the results need no second copy of a large table.
         wired = [pin for pin, link in scenario.links.items() if link.source.owner in scenario.members]
         columns = [*self.outputs.pins, *self.inputs.pins, *wired]

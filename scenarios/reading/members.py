@@ -1,10 +1,10 @@
 """The components of a scenario."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from math import degrees, inf, nan
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...components import COMPONENTS
 from ...components.declaring.declaration import Component, Mount, conflicts, is_built_in, variables
@@ -36,6 +36,13 @@ ANGLES = {
 }
 
 
+class PerArea(NamedTuple):
+    """What a value that was given per m2 follows."""
+
+    value: float  # in the variable's unit per m2
+    collectors: list[str]
+
+
 @dataclass
 class Member:
     """One named component, with its values in the units of its variables."""
@@ -48,6 +55,7 @@ class Member:
     at_end: list[str] = field(default_factory=list)  # outputs of a Model Exchange FMU that are not means
     max_solver_step: float = inf  # s, for a Model Exchange FMU
     given_by: dict[str, Given] = field(default_factory=dict)  # where the values that a circuit gave it stand
+    per_area: dict[str, PerArea] = field(default_factory=dict)
 
     @property
     def name(self) -> str:
@@ -83,7 +91,7 @@ class Member:
         for name, variable in self.variables.items():
             if variable.causality is not Causality.OUTPUT and name in variables(self.component):
                 value = self.value(name)
-                assign(instance, name, nan if name in wired or isinstance(value, Derived) else value)
+                assign(instance, variable.path, nan if name in wired or isinstance(value, Derived) else value)
         return instance
 
     @cached_property
@@ -149,8 +157,9 @@ class Member:
             self.section.refuse("tilt", "missing; give the tilt in degrees from the horizontal")
         return angles
 
-    def derive(self, name: str, area: float, density: float) -> str:
-        """Turn a value that was given per m2 or by volume into a number. Returns a note that shows how."""
+    def derive(self, name: str, apertures: Mapping[str, float], density: float) -> str:
+        """Turn a value that was given per m2 of these collectors, or by volume, into a number. Returns a note on it."""
+        area = sum(apertures.values())
         section, key = self.given_by.get(name, (self.section, name))
         value, per_area, by_volume = self.values[name]
         if per_area and not area:
@@ -161,6 +170,8 @@ class Member:
         self.values[name] = checked(
             section, key, variable, value * (area if per_area else 1.0) * (density if by_volume else 1.0)
         )
+        if per_area:
+            self.per_area[name] = PerArea(value * (density if by_volume else 1.0), list(apertures))
         basis = [f"for {area:.6g} m2"] * per_area + [f"at {density:.4g} kg/m3"] * by_volume
         return (
             f"{section.name}.{key} = {section.values[key]} is {self.values[name]:.4g} {variable.unit} {' '.join(basis)}"
@@ -169,7 +180,7 @@ class Member:
     def size_alone(self) -> None:
         """Derive its values from its own area and fluid, and check the whole set."""
         for name in [name for name, value in self.values.items() if isinstance(value, Derived)]:
-            self.derive(name, self.aperture(), self.density_of(name))
+            self.derive(name, {self.name: self.aperture()}, self.density_of(name))
         self.check()
 
     def medium(self, filling: Filling) -> Medium:

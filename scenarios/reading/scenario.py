@@ -25,6 +25,7 @@ EXAMPLES = {path.stem: path for path in sorted((Path(__file__).parents[1] / "exa
 TABLES = ("simulation", "weather", "connections")
 GROUPS = ("components", "profiles", "surfaces")
 CIRCUITS = "circuits"  # their names are apart from all others, so that a circuit may be called after its load
+FMU = "fmu"  # this table is apart too, since a component of a released scenario may have its name
 ScenarioSource = str | Path | Mapping[str, Any]  # a file, a shipped example, or a dict in the shape of a file
 
 
@@ -43,6 +44,7 @@ class Scenario:
     notes: list[str]
     text: str
     overrides: dict[str, Any]
+    exposed: list[Pin]  # further inputs that its plant FMU leaves to the host
 
 
 def find_scenario(name: str | Path) -> Path:
@@ -60,7 +62,7 @@ def find_scenario(name: str | Path) -> Path:
 def _load(name: ScenarioSource, locate: Locate | None) -> tuple[Path, str, dict[str, Any]]:
     """The path that messages name, the text that a report shows, and the top table."""
     if isinstance(name, Mapping):
-        values = scenario_tables(name, TABLES, (*GROUPS, CIRCUITS))
+        values = scenario_tables(name, (*TABLES, FMU), (*GROUPS, CIRCUITS))
         return ORIGIN, scenario_text(values, (*GROUPS, CIRCUITS)), values
     path = Path(name) if locate else find_scenario(name)
     text = read_text(locate(path) if locate else path)
@@ -75,13 +77,14 @@ def read_scenario(
     origin, locate, settings = str(path), locate or Path, flat_settings(settings)
     top = Section(origin, "", values, locate=locate)
     top.check_version(FORMAT_VERSION)
-    top.keep_to(["version", "title", *TABLES, *GROUPS, CIRCUITS])
+    top.keep_to(["version", "title", *TABLES, *GROUPS, CIRCUITS, FMU])
     tables = {key: Section.of(origin, key, top.values.get(key, {}), locate) for key in TABLES}
     groups = _groups(top)
     circuit_tables = _circuit_tables(top)
+    fmu = Section.of(origin, FMU, top.values.get(FMU, {}))
     named = tables | {name: section for group in groups.values() for name, section in group.items()}
     for key, value in (settings or {}).items():
-        _override(_named_for(key, named, circuit_tables), key, value, f"{path.name}, as overridden")
+        _override({FMU: fmu} | _named_for(key, named, circuit_tables), key, value, f"{path.name}, as overridden")
     tables["simulation"].keep_to(["step", "start", "days"])
     tables["weather"].keep_to(weather_source.KEYS)
 
@@ -108,6 +111,7 @@ def read_scenario(
         notes,
         text,
         dict(settings or {}),
+        wiring.exposed(fmu),
     )
 
 

@@ -17,15 +17,15 @@ def size(
     plants = groups(members, pairs)
     apertures = {name: member.aperture() for name, member in members.items()}
 
-    def area_for(member: Member, name: str) -> float:
+    def collectors_for(member: Member, name: str) -> dict[str, float]:
         """A flow of a declared circuit, or of its pump, follows that circuit's own collectors."""
         own = [t for t in tables if t.driver == member.name or Pin(member.name, name) in [s.flow for s in t.path.stops]]
         on_path = {stop.owner for table in own for stop in table.path.stops}
         near = [side for side in sides(circuits, members) if any(c.name == t.name for c in side for t in own)]
         on_side = {other for side in near for circuit in side for other in circuit.members}
         plant = next(plant for plant in plants if member.name in plant)
-        areas = (sum(apertures[other] for other in sorted(names)) for names in (on_path, [member.name], on_side, plant))
-        return next(filter(None, areas), 0.0)
+        choices = (on_path, [member.name], on_side, plant)
+        return next(filter(None, ({n: apertures[n] for n in sorted(names) if apertures[n]} for names in choices)), {})
 
     def density_for(member: Member, name: str) -> float:
         """Of its own fluid, or else of the first that its outputs drive."""
@@ -42,7 +42,7 @@ def size(
     for member in members.values():
         for name, value in list(member.values.items()):
             if isinstance(value, Derived):
-                area = area_for(member, name) if value.per_area else 0.0
-                notes.append(member.derive(name, area, density_for(member, name) if value.by_volume else 0.0))
+                areas = collectors_for(member, name) if value.per_area else {}
+                notes.append(member.derive(name, areas, density_for(member, name) if value.by_volume else 0.0))
         member.check()
     return list(dict.fromkeys(notes))

@@ -9,6 +9,7 @@ from numpy.polynomial import polynomial
 
 from ...components.declaring.variable import ZERO_CELSIUS, Tally
 from ...components.physics.fluids import Medium
+from ..master.record import pump_power
 from ..reading.circuits import Circuit, Stop, source_of, stops_of
 from ..reading.scenario import Scenario
 from ..reading.wiring import Link, Pin
@@ -82,17 +83,26 @@ class HeatFlows:
         return sum((self.circuit_gain(circuit) for circuit in through), 0.0)
 
     def pumping(self) -> Series:
-        """Electric power. Where ways run in parallel, the pump must overcome the largest of their pressure drops."""
+        """Electric power."""
         pumps = [circuit.pump for circuit in self.scenario.circuits if circuit.pump]
         total = self.tally(Tally.PUMP, [n for n in self.scenario.members if all(n != pump.driver for pump in pumps)])
-        for efficiency, joints, first, _ in pumps:
-            after = {first.outlet: self.drop(first)}
-            for up, down in joints:
-                after[down.outlet] = np.maximum(after.get(down.outlet, 0.0), after[up.outlet] + self.drop(down))
-            flow = self.spans[first.flow_out if first.passage.throttles else first.flow]
-            last = joints[-1].downstream if joints else first
-            total += after[last.outlet] * flow / self._density(first) / efficiency
+        for circuit in self.scenario.circuits:
+            total += (
+                self.spans.series[pin] if (pin := pump_power(circuit)) in self.spans.series else self._pump(circuit)
+            )
         return total
+
+    def _pump(self, circuit: Circuit) -> Series:
+        """Where ways run in parallel, the pump must overcome the largest of their pressure drops."""
+        if circuit.pump is None:
+            return 0.0
+        efficiency, joints, first, _ = circuit.pump
+        after = {first.outlet: self.drop(first)}
+        for up, down in joints:
+            after[down.outlet] = np.maximum(after.get(down.outlet, 0.0), after[up.outlet] + self.drop(down))
+        flow = self.spans[first.flow_out if first.passage.throttles else first.flow]
+        last = joints[-1].downstream if joints else first
+        return after[last.outlet] * flow / self._density(first) / efficiency
 
     def drop(self, stop: Stop) -> Series:
         return self.spans[Pin(stop.owner, stop.passage.pressure_drop)] if stop.passage.pressure_drop else 0.0

@@ -93,7 +93,7 @@ def make_result(scenario: Scenario, signals: Signals, record: Record) -> Result:
 
 
 def _timeseries(scenario: Scenario, columns: list[Pin], table: np.ndarray, times: pd.DatetimeIndex) -> pd.DataFrame:
-    """Converts and sorts `table` in place: a year by the minute is too large to copy."""
+    """The components' variables. `table` is converted in place: a year by the minute is too large to copy."""
     order = [Pin(name, variable) for name, member in scenario.members.items() for variable in member.variables]
     order = [pin for pin in order if pin in columns]
     present, headers = list(columns), []
@@ -105,4 +105,4 @@ def _timeseries(scenario: Scenario, columns: list[Pin], table: np.ndarray, times
         if (factor, offset) != (1.0, 0.0):
             table[row] = table[row] * factor + offset
         headers.append(f"{pin} [{unit or '-'}]")
-    return pd.DataFrame(table.T, index=times, columns=headers, copy=False)
+    return pd.DataFrame(table[: len(order)].T, index=times, columns=headers, copy=False)

@@ -6,13 +6,15 @@ from typing import Any
 
 import numpy as np
 
+from ...components.declaring.variable import Causality, Meaning
 from ..master.record import Record
 from ..reading.members import Member
 from ..reading.scenario import Scenario
 from ..reading.signals import Signals
-from ..reading.wiring import Link, Pin
+from ..reading.wiring import IRRADIANCE, Link, Pin
 
 Series = Any  # an array with a value for each span, or one number for them all
+WATCHED = (Meaning.COLLECTOR_TEMPERATURE, Meaning.RUN_SHARE)  # they show stagnation
 
 
 @dataclass
@@ -26,13 +28,25 @@ class Spans:
     month: np.ndarray  # of each span, counted from the run's first
 
     def __getitem__(self, pin: Pin) -> Series:
-        return self.series[pin] if pin in self.series else self.members[pin.owner].value(pin.variable)
+        if pin in self.series or self.members[pin.owner].variables[pin.variable].causality is Causality.OUTPUT:
+            return self.series[pin]
+        return self.members[pin.owner].value(pin.variable)
 
     def total(self, owner: str, names: list[str]) -> Series:
         return sum((self[Pin(owner, name)] for name in names), 0.0)
 
     def follow(self, link: Link) -> Series:
         return link.convert(self[link.source])
+
+
+def read_by_totals(scenario: Scenario) -> set[Pin]:
+    """The variables that a record must have for a run's summary."""
+    pins = {circuit.wanted.source for circuit in scenario.circuits if isinstance(circuit.wanted, Link)}
+    for name, member in scenario.members.items():
+        keys = [key for passage in member.passages.values() for key in passage if isinstance(key, str)]
+        keys += [key for key, variable in member.variables.items() if variable.tally or variable.meaning in WATCHED]
+        pins |= {Pin(name, key) for key in (*keys, "status", IRRADIANCE)}
+    return pins
 
 
 def spans_of(scenario: Scenario, signals: Signals, record: Record, firsts: np.ndarray) -> list[Spans]:

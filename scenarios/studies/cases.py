@@ -11,12 +11,16 @@ from pathlib import Path
 from typing import Any
 
 from ...fmu_src.errors import InputError
-from ...fmu_src.model import code_digest, generator, own_code
+from ...fmu_src.model import Model, code_digest, generator, own_code
+from ..exchange.plant_fmu import PlantFmu, foreign_members
+from ..master.assembly import build_all, models_of
+from ..master.one_fmu import simulate_as_one
 from ..master.stepping import simulate
 from ..reading.dicts import ORIGIN, flat_settings
 from ..reading.python_values import fingerprint, plain
 from ..reading.scenario import Scenario, ScenarioSource, find_scenario, read_scenario
 from ..reading.signals import prepare_signals
+from ..results.spans import read_by_totals
 from ..results.totals import total
 from ..weather import Weather
 
@@ -31,6 +35,11 @@ def _code() -> tuple[str, bytes]:
     return generator(), own_code() + code_digest(Path(__file__).parents[1])
 
 
+def _plant_fmu(scenario: Scenario) -> PlantFmu | None:
+    """None if it cannot be one FMU, or is one already."""
+    return None if foreign_members(scenario) or len(scenario.members) == 1 else PlantFmu(scenario)
+
+
 @dataclass
 class Study:
     path: Path
@@ -40,6 +49,7 @@ class Study:
     code: tuple[str, bytes] = field(default_factory=_code)
     memo: dict[Any, Any] = field(default_factory=dict)
     given: dict[str, Any] | None = None  # the scenario, if it is a dict and not the file at `path`
+    plant: str = ""  # the digest of the plant FMU that was built for it, if it has one
 
     @classmethod
     def of(cls, scenario: ScenarioSource, settings: Mapping[str, Any], backend: str) -> "Study":
@@ -56,6 +66,14 @@ class Study:
         scenario = read_scenario(self.source, {**self.settings, **case}, self._keep)
         scenario.weather.locate = Path  # the weather travels as it was read
         return scenario
+
+    def build(self, scenario: Scenario) -> None:
+        """Build a case's FMUs here, and not in every worker. Cases of its structure then run as one FMU."""
+        fmu = _plant_fmu(scenario)
+        if fmu and not self.plant:
+            self.plant = fmu.digest
+        as_one = fmu and fmu.digest == self.plant
+        build_all({"": Model(fmu.component)} if fmu and as_one else models_of(scenario), self.backend, [])
 
     def keep_files(self, values: Iterable[Any]) -> None:
         """Keep the files that these values of settings may name, as in `mine.py:Class`."""
@@ -96,10 +114,18 @@ class Study:
 
             try:
                 scenario = read_scenario(self.source, {**self.settings, **case, "weather.file": weather}, locate)
-                signals = prepare_signals(scenario, self.memo)
-                return total(scenario, signals, simulate(scenario, signals, self.backend)).summary
+                return self._summary(scenario)
             except InputError as error:
                 message = str(error)
                 for path, copy in copies.items():
                     message = message.replace(str(copy), str(path))
                 return {"failure": message}
+
+    def _summary(self, scenario: Scenario) -> Outcome:
+        """A case of another structure would need a compilation of its own, which takes longer than the master does."""
+        signals, wanted, fmu = prepare_signals(scenario, self.memo), read_by_totals(scenario), _plant_fmu(scenario)
+        if fmu and fmu.digest == self.plant:
+            record = simulate_as_one(fmu, signals, self.backend, wanted=wanted)
+        else:
+            record = simulate(scenario, signals, self.backend, wanted=wanted)
+        return total(scenario, signals, record).summary

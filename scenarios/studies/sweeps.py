@@ -15,7 +15,6 @@ from typing import Any
 import pandas as pd
 
 from ...fmu_src.errors import InputError
-from ..master.assembly import build_all, models_of
 from ..master.stepping import Progress
 from ..reading.dicts import dotted
 from ..reading.python_values import brief, fingerprint
@@ -127,7 +126,7 @@ def first_sound(study: Study, cases: Sequence[Case]) -> Case:
         except InputError as error:
             errors.append(error)
         else:
-            build_all(models_of(scenario), study.backend, [])  # once, and not by every worker
+            study.build(scenario)
             return case
     raise errors[0]
 

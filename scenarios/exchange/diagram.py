@@ -1,10 +1,14 @@
 """The plant as wired: its components in a row, with forward connections above and returning ones below."""
 
 from collections import defaultdict
+from functools import cache
+from pathlib import Path
 from textwrap import shorten
 from typing import NamedTuple
 
-from ..scenarios.reading.scenario import Scenario
+import jinja2
+
+from ..reading.scenario import Scenario
 
 WIDTH, GAP, LANE, LINE = 250, 70, 34, 17  # px
 
@@ -24,14 +28,14 @@ class Wire(NamedTuple):
     fluid: bool
 
 
-class Diagram(NamedTuple):
-    view: tuple[int, int, int, int]
-    box: tuple[int, int]  # width and height
-    boxes: list[Box]
-    wires: list[Wire]
+@cache
+def _template() -> jinja2.Template:
+    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
+    return environment.from_string(Path(__file__).with_suffix(".svg").read_text("utf-8"))
 
 
-def diagram(scenario: Scenario) -> Diagram:
+def diagram_svg(scenario: Scenario) -> str:
+    """An element for a web page."""
     place = {name: position for position, name in enumerate(scenario.members)}
     outside: dict[str, dict[str, list[str]]] = {name: defaultdict(list) for name in place}
     pairs = defaultdict(list)
@@ -70,4 +74,5 @@ def diagram(scenario: Scenario) -> Diagram:
         fluid = (start, end) in piped
         wires.append(Wire(f"M{x0} {edge}V{y}H{x1}V{edge}", (x0 + x1) / 2, y + (-7 if above else 16), label, fluid))
     top, bottom = (LANE * len(lanes[side]) + 24 * bool(lanes[side]) + 2 for side in (True, False))
-    return Diagram((-2, -top, boxes[-1].x + WIDTH + 4, top + height + bottom), (WIDTH, height), boxes, wires)
+    view = (-2, -top, boxes[-1].x + WIDTH + 4, top + height + bottom)
+    return _template().render(view=view, size=(WIDTH, height), boxes=boxes, wires=wires)
