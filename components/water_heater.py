@@ -200,12 +200,17 @@ class SolarWaterHeater(Plant):
         self.controller.T_tank = self.tank.T_tank
         self.controller.m_dot_in = self.collector.m_dot_out
 
+    def loop_has_mass(self) -> bool:
+        """Without it, the collector and the pipes have no state to go back to."""
+        return self.collector.capacity > 0.0 or self.hot_pipe.thermal_mass or self.cold_pipe.thermal_mass
+
     def save(self) -> None:
-        copy_state(self.collector, self.collector_before)
-        copy_state(self.hot_pipe, self.hot_pipe_before)
         copy_state(self.tank, self.tank_before)
-        copy_state(self.cold_pipe, self.cold_pipe_before)
         copy_state(self.controller, self.controller_before)
+        if self.loop_has_mass():
+            copy_state(self.collector, self.collector_before)
+            copy_state(self.hot_pipe, self.hot_pipe_before)
+            copy_state(self.cold_pipe, self.cold_pipe_before)
 
     def attempt(self, time: float, dt: float, may_cut: bool) -> float:
         share = self.solve(0, time, dt, may_cut)
@@ -223,11 +228,12 @@ class SolarWaterHeater(Plant):
     def go_round(self, loop: int, time: float, dt: float) -> float:
         """Of each part's step, it takes only what the loop depends on."""
         flow, inlet = self.solvers[0].unknowns[FLOW], self.solvers[0].unknowns[INLET]
-        copy_state(self.collector_before, self.collector)
-        copy_state(self.hot_pipe_before, self.hot_pipe)
         copy_state(self.tank_before, self.tank)
-        copy_state(self.cold_pipe_before, self.cold_pipe)
         copy_state(self.controller_before, self.controller)
+        if self.loop_has_mass():
+            copy_state(self.collector_before, self.collector)
+            copy_state(self.hot_pipe_before, self.hot_pipe)
+            copy_state(self.cold_pipe_before, self.cold_pipe)
         self.collector.m_dot = self.hot_pipe.m_dot = self.tank.m_dot = self.cold_pipe.m_dot = flow.guess
         self.collector.T_in = inlet.guess
         self.collector.status = Status.OK

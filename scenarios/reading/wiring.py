@@ -82,16 +82,14 @@ class Wiring:
         texts = given.split(",") if isinstance(given, str) else given
         if not isinstance(texts, list) or not all(isinstance(text, str) for text in texts):
             section.refuse("inputs", 'must be a list of inputs, such as ["tank.T_a"]')
-        known = {str(pin): pin for name, m in self.members.items() for pin in (Pin(name, key) for key in m.variables)}
-        inputs = [text for text, pin in known.items() if pin.variable in self.members[pin.owner].of(Causality.INPUT)]
-        pins = []
-        for text in map(str.strip, texts):
-            name = match_name(text, known) or section.refuse("inputs", f"unknown name {text}; {suggest(text, inputs)}")
-            pins.append(pin := known[name])
-            if name not in inputs:
-                section.refuse("inputs", f"{name} is no input of {pin.owner}, and the FMU has it already; remove it")
+        known = {name: list(member.variables) for name, member in self.members.items()}
+        pins = [self._pin(section, "inputs", text, known, "input") for text in texts]
+        for pin in pins:
+            if pin.variable not in self.members[pin.owner].of(Causality.INPUT):
+                problem = f"{pin} is no input of its component, so it cannot be changed in a run"
+                section.refuse("inputs", f"{problem}; remove it from this list")
             if pin in self.links and (source := self.links[pin].source).owner in self.members:
-                section.refuse("inputs", f"{name} is connected to {source} inside the plant; remove it from this list")
+                section.refuse("inputs", f"{pin} is connected to {source} inside the plant; remove it from this list")
         return list(dict.fromkeys(pins))
 
     def link(self, section: Section, key: str, target: Pin) -> Link:
