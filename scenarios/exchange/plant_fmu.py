@@ -23,6 +23,7 @@ from ..reading.settings import value_of
 from ..reading.signals import Signals
 from ..reading.wiring import Pin
 from .diagram import diagram_svg
+from .foreign import FmuFile, is_ours
 from .plant_face import Face
 from .plant_source import HEAD, PlantSource
 from .signals_fmu import field_names, signals_model
@@ -43,21 +44,21 @@ sunlight is that on the collectors as they face in the scenario, so their tilt c
 RESERVED = {*dir(builtins), *keyword.kwlist, *re.findall(r"\w+", HEAD), *COMPONENTS, "Solver"}
 
 
-def foreign_members(scenario: Scenario) -> list[Member]:
-    """Those that no plant FMU can hold."""
-    return [member for member in scenario.members.values() if member.file]
+def fmu_files(scenario: Scenario) -> dict[str, FmuFile]:
+    """The components that no plant FMU can hold."""
+    return {name: member.file for name, member in scenario.members.items() if member.file}
 
 
 class PlantFmu:
     """With `signals`, the FMU holds their series."""
 
     def __init__(self, scenario: Scenario, signals: Signals | None = None) -> None:
-        for member in foreign_members(scenario):
-            own = f'give its type as "{member.component.__name__}"' if member.component else ""
+        for name, file in fmu_files(scenario).items():
+            remedy = f'give its type as "{file.description.modelName}"' if file.built_in else "give its .py file"
             raise InputError(
-                f"{scenario.path}: {member.name} is the FMU file {member.kind}, which cannot be compiled into one FMU "
-                f"with the others; {own or 'give its .py file if it has one'}, or keep the FMUs separate with "
-                "plain `run` or `export`"
+                f"{scenario.path}: {name} is the FMU file {file.path.name}, which cannot be compiled into one FMU with "
+                f"the others; {f'{remedy}, or ' * is_ours(file.description)}keep the FMUs separate, with plain `run` "
+                "or `export`"
             )
         self.scenario, self.signals = scenario, signals
         self.face = Face(scenario, signals and [pin for pin in signals.series if pin not in scenario.exposed])

@@ -12,7 +12,7 @@ from typing import Any
 
 from ...fmu_src.errors import InputError
 from ...fmu_src.model import Model, code_digest, generator, own_code
-from ..exchange.plant_fmu import PlantFmu, foreign_members
+from ..exchange.plant_fmu import PlantFmu, fmu_files
 from ..master.assembly import build_all, models_of
 from ..master.one_fmu import simulate_as_one
 from ..master.stepping import simulate
@@ -37,7 +37,7 @@ def _code() -> tuple[str, bytes]:
 
 def _plant_fmu(scenario: Scenario) -> PlantFmu | None:
     """None if it cannot be one FMU, or is one already."""
-    return None if foreign_members(scenario) or len(scenario.members) == 1 else PlantFmu(scenario)
+    return None if fmu_files(scenario) or len(scenario.members) == 1 else PlantFmu(scenario)
 
 
 @dataclass

@@ -12,7 +12,7 @@ from unittest.mock import patch
 from xml.etree import ElementTree
 
 import pandas as pd
-from fmpy import fmi2
+from fmpy import fmi2, simulate_fmu
 from fmpy.ssp.simulation import simulate_ssp
 
 from tests.support import ROOT, Fmu, require, strict
@@ -22,6 +22,10 @@ PACKAGES = {"libcosim": "libcosimpy", "ecos": "ecospy"}
 
 def run_in(host, path, *, dt, steps, outputs, inputs=None, **options):
     """A table of `outputs`, such as `tank.Q_u`, after each step. A single FMU is called `fmu`."""
+    if host == "fmpy" and Path(path).suffix == ".fmu":
+        names = [name.removeprefix("fmu.") for name in outputs]
+        table = simulate_fmu(str(path), start_time=0, stop_time=steps * dt, output_interval=dt, output=names)
+        return pd.DataFrame({output: table[name][1:] for output, name in zip(outputs, names, strict=True)})
     if host == "fmpy":
         return _in_fmpy(path, dt, steps, **options)[outputs]
     require(find_spec(PACKAGES[host]), f"{PACKAGES[host]} is not installed")
