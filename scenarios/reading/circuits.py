@@ -80,6 +80,11 @@ class Circuit:
         """Whether fluid enters the plant and leaves it again, or may do so beyond a stranger."""
         return bool(self.inlets and self.outlets)
 
+    @property
+    def is_stream(self) -> bool:
+        """Whether it is open and serves no load at its end, so that it carries heat into the plant or out of it."""
+        return self.is_open and self.wanted is None and not self.strangers and not self.misfed
+
 
 def stops_of(member: Member) -> list[Stop]:
     return [Stop(member.name, name, passage) for name, passage in member.passages.items()]
@@ -123,6 +128,16 @@ def sides(circuits: list[Circuit], members: Mapping[str, Member]) -> list[list[C
         if any(name in b.members and members[name].role is not Role.STORE for name in a.members)
     ]
     return [[circuits[i] for i in group] for group in groups(range(len(circuits)), pairs)]
+
+
+def same_pump(first: Circuit, second: Circuit, links: Mapping[Pin, Link]) -> bool:
+    """Whether one signal gives the flow of both, or one follows the other's flow. Two constants are two pumps."""
+
+    def signals(circuit: Circuit) -> set[Pin]:
+        given = {links[stop.flow].source for stop in circuit.stops if stop.flow in links}
+        return given | {stop.flow_out for stop in circuit.stops if stop.passage.flow_out}
+
+    return not signals(first).isdisjoint(signals(second))
 
 
 def _has_flow(stop: Stop, wet: list[Stop], members: Mapping[str, Member], links: Mapping[Pin, Link]) -> bool:

@@ -23,6 +23,12 @@ def integral(flows: list[HeatFlows], quantity: Quantity) -> float:
     return sum(float(np.sum(quantity(some) * some.spans.seconds)) for some in flows)
 
 
+def by_month(flows: list[HeatFlows], power: Quantity, months: int) -> np.ndarray:
+    """A power in W as kWh for each month."""
+    parts = [np.bincount(some.spans.month, power(some) * some.spans.seconds, months) for some in flows]
+    return np.sum(parts, axis=0) / 3.6e6
+
+
 def energy_warning(scenario: Scenario, flows: list[HeatFlows], error: float, heat: float) -> str:
     """For a balance error in kWh. It names the components and circuits that make or lose most of it."""
     places: dict[str, Quantity] = {}

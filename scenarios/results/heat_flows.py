@@ -77,10 +77,7 @@ class HeatFlows:
 
     def carried_off(self) -> Series:
         """The heat that leaves the plant in open circuits that want no temperature. Heat that enters is negative."""
-        through = [
-            c for c in self.scenario.circuits if c.is_open and c.wanted is None and not c.strangers and not c.misfed
-        ]
-        return sum((self.circuit_gain(circuit) for circuit in through), 0.0)
+        return sum((self.circuit_gain(circuit) for circuit in self.scenario.circuits if circuit.is_stream), 0.0)
 
     def pumping(self) -> Series:
         """Electric power."""

@@ -1,7 +1,8 @@
-"""What deserves a look in a run: statuses, stagnation, odd loads and pumps, and loops with no solution."""
+"""What deserves a look in a run: statuses, stagnation, odd loads, sources and pumps, and loops with no solution."""
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from functools import partial
 
 import numpy as np
 
@@ -14,11 +15,13 @@ from ..reading.clock import Clock
 from ..reading.members import Member
 from ..reading.scenario import Scenario
 from ..reading.wiring import Pin
+from .balances import ALLOWED, integral
 from .heat_flows import HeatFlows
 from .spans import Spans, hours
 
 STAGNATION = celsius(100.0)  # of a flat collector with no flow
 FLEETING = 0.05 / 3600.0  # h: less than any step, so only the shortest parts of one
+NOTABLE = 0.01  # of the plant's largest total of heat
 
 
 def status_hours(member: Member, spans: list[Spans]) -> dict[Status, float]:
@@ -68,6 +71,35 @@ def load_warnings(scenario: Scenario, loads: Mapping[str, Mapping[str, float]]) 
             yield (
                 f"{name} arrives hotter than its T_set, and so takes {surplus:.4g} kWh more than its load; "
                 "lower the set points on its path, or temper it with a Splitter and a Mixer"
+            )
+
+
+def solar_warnings(scenario: Scenario, flows: list[HeatFlows], solar: float, heat: float) -> Iterator[str]:
+    """`solar` is the solar heat, and `heat` the plant's largest total, both in kWh."""
+    for stream in [circuit for circuit in scenario.circuits if circuit.is_stream]:
+        if (
+            (brought := -integral(flows, partial(HeatFlows.circuit_gain, circuit=stream)) / 3.6e6)
+            > NOTABLE * heat
+            > 1e-9
+        ):
+            yield (
+                f"the open circuit {stream.name} brings {brought:.4g} kWh into the plant, which solar_fraction takes "
+                "as free; if that heat is bought, add it to the auxiliary heat"
+            )
+    if -solar > ALLOWED * heat > 1e-9:
+        yield (
+            f"the solar heat is {solar:.4g} kWh, as the collectors' circuits lose more than they gain; stop their "
+            "flow when there is no sun, or give the collectors a circuit of their own with a controller"
+        )
+
+
+def unused_notes(unused: Mapping[str, np.ndarray], heat: float) -> Iterator[str]:
+    """`unused` has the solar heat in kWh that each open circuit with no set point gives to no store or load."""
+    for name, monthly in unused.items():
+        if (energy := float(monthly.sum())) > NOTABLE * heat > 1e-9:
+            yield (
+                f"the open circuit {name} carries off {energy:.4g} kWh of the collectors' heat, which is not counted "
+                "as solar heat; if that heat is used, give the circuit a T_set"
             )
 
 

@@ -15,8 +15,16 @@ from ..reading.signals import Signals
 from ..reading.wiring import IRRADIANCE, Pin
 from .balances import ALLOWED, GAINS, USES, energy_warning, mass_warnings
 from .heat_flows import HeatFlows
-from .remarks import load_warnings, pump_warnings, stagnation_hours, status_hours, unconverged_warnings
-from .solar_heat import solar_heat
+from .remarks import (
+    load_warnings,
+    pump_warnings,
+    solar_warnings,
+    stagnation_hours,
+    status_hours,
+    unconverged_warnings,
+    unused_notes,
+)
+from .solar_heat import SolarHeat
 from .spans import Series, Spans, spans_of
 
 FORMAT_VERSION = 1  # of the results
@@ -41,10 +49,13 @@ def total(scenario: Scenario, signals: Signals, record: Record) -> Totals:
     spans = spans_of(scenario, signals, record, firsts)
     flows = [HeatFlows(scenario, some) for some in spans]
     energies, loads = _energies(flows, len(months))
+    keeps_heat = bool(loads) or any(member.role is Role.STORE for member in members.values())
+    solar = SolarHeat(scenario, flows, len(months))
+    if keeps_heat or any(member.tallied(Tally.SOLAR) for member in members.values()):
+        energies["solar_kWh"] = solar.total()
     totals = {name: float(values.sum()) for name, values in energies.items()}
     balance = sum(totals[f"{tally.value}_kWh"] for tally in GAINS) - sum(totals[f"{t.value}_kWh"] for t in USES)
     balance -= totals["delivered_kWh"] + totals["carried_off_kWh"]
-    keeps_heat = bool(loads) or any(member.role is Role.STORE for member in members.values())
     statuses = {name: found for name, member in members.items() if (found := status_hours(member, spans))}
     stagnation = {name: hours for name, member in members.items() if (hours := stagnation_hours(member, spans))}
 
@@ -58,6 +69,7 @@ def total(scenario: Scenario, signals: Signals, record: Record) -> Totals:
     heat = max(abs(totals[f"{name}_kWh"]) for name in ("collected", "auxiliary", "delivered", "loss", "carried_off"))
     if abs(balance) > ALLOWED * heat > 1e-9:
         warnings.append(energy_warning(scenario, flows, balance, heat))
+    warnings += solar_warnings(scenario, flows, totals["solar_kWh"], heat) if keeps_heat else []
     warnings += unconverged_warnings(record, signals.clock)
 
     site = signals.weather.site
@@ -83,7 +95,7 @@ def total(scenario: Scenario, signals: Signals, record: Record) -> Totals:
         "status_hours": {name: {code.name.lower(): h for code, h in found.items()} for name, found in statuses.items()},
         "stagnation_hours": stagnation,
         "warnings": warnings,
-        "notes": [*signals.weather.notes, *scenario.notes],
+        "notes": [*signals.weather.notes, *scenario.notes, *unused_notes(solar.unused, heat)],
     }
     load = np.where(energies["load_kWh"] > 0.0, energies["load_kWh"], np.nan)
     return Totals(summary, months, energies | {"solar_fraction": _solar_fraction(energies | {"load_kWh": load})})
@@ -109,14 +121,13 @@ def _energies(flows: list[HeatFlows], months: int) -> tuple[Energies, dict[str, 
 
 
 def _powers(flows: HeatFlows) -> Iterator[tuple[str, Series]]:
-    """What each total but the loads' is made of, in W or W/m2."""
+    """What each total but the loads' and the solar heat is made of, in W or W/m2."""
     members = flows.scenario.members
     areas = {name: area for name, m in members.items() if IRRADIANCE in m.variables and (area := m.aperture())}
     for name, area in areas.items():
         yield "irradiation_kWh_m2", flows.spans[Pin(name, IRRADIANCE)] * area / sum(areas.values())
     for tally in (*GAINS, *USES, Tally.DEFOCUSED, Tally.FREEZE_PROTECTION):
         yield f"{tally.value}_kWh", flows.tally(tally, sorted(members))
-    yield "solar_kWh", solar_heat(flows)
     yield "pump_kWh", flows.pumping()
     yield "carried_off_kWh", flows.carried_off()
 
