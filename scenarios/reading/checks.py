@@ -7,9 +7,10 @@ from ...components.declaring.declaration import is_built_in
 from ...components.declaring.passage import MAIN, Role
 from ...components.declaring.variable import Causality, Meaning
 from ...fmu_src.errors import InputError
-from .circuits import Circuit, Stop, stops_of
+from .circuits import Circuit, Stop, last_stop, stops_of
 from .fluids import fluid_in_words
 from .members import AT_END, Member
+from .sections import Section
 from .settings import bare_numbers
 from .units import is_by_volume
 from .wiring import Pin, Wiring
@@ -37,6 +38,7 @@ class Checks:
             yield from self._same_fluid(circuit)
             yield from self._flows_used_twice(circuit)
             yield from self._misfed(circuit)
+            yield from self._chained(circuit)
             yield from self._litres(circuit)
             yield from self._open_outlets(circuit)
             yield from self._glycol_at_the_tap(circuit)
@@ -161,6 +163,26 @@ class Checks:
                 f"{stop.inlet} reads {source}, by which no fluid leaves {source.owner}, so the heat in that flow comes "
                 f"from nowhere; connect {' or '.join(outlets)}, and give that passage the same flow"
             )
+
+    def _table_of(self, stop: Stop) -> Section | None:
+        """The table under [circuits] that gives a passage its flow."""
+        given = self.wiring.members[stop.owner].given_by.get(stop.flow.variable)
+        return given.section if given and "path" in given.section.values else None
+
+    def _chained(self, circuit: Circuit) -> Iterator[str]:
+        """A circuit whose inlet is another's outlet continues it, and the two have one load at their far end."""
+        stop = last_stop(circuit, lambda stop: self._table_of(stop) is not None)
+        if circuit.wanted is None or not stop or not (last := self._table_of(stop)):
+            return
+        wanted = last.values.get("T_set")
+        tables = {table.name: table for table in map(self._table_of, circuit.stops) if table and table is not last}
+        for name, table in tables.items():
+            if wanted is None or table.values.get("T_set", wanted) != wanted:
+                yield (
+                    f"{last.name} continues {name}, so they have one load, counted after {circuit.outlets[0]}. "
+                    f"If that is meant, give both the same T_set. If {last.name} takes water that has been used, give "
+                    "its inlet as a constant or a profile"
+                )
 
     def _litres(self, circuit: Circuit) -> Iterator[str]:
         for stop in [stop for stop in circuit.stops if stop.flow in self.wiring.keys and stop not in self.declared]:

@@ -78,6 +78,9 @@ def read_path(section: Section, members: Mapping[str, Member]) -> Path:
             continue
         forward = sorted(set(joints) - {closing}, key=lambda joint: (order.index(place_of[joint.downstream]), joint))
         return Path(order, [joint for joint in forward if joint], closing)
+    if loose and "inlet" not in section.values and len(_ways_in(place_of[unfed[0]])) > 1:
+        end, mixer = _outlet_name(loose[0]), unfed[0].owner
+        refuse(f"the outlet of {end} is left open; lead that branch to the mixer, as in `{end} -> {mixer}`")
     refuse(
         "a part of it flows in a circle of its own, which would need a second pump; close that circle as a circuit, "
         "and put a HeatExchanger between the two"

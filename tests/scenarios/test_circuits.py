@@ -467,3 +467,21 @@ def test_wired_taps_of_different_fluids_run_as_they_did_with_a_warning(tmp_path)
 def test_a_controller_that_is_shown_one_branchs_flow_is_warned_of():
     warnings = read_scenario("east-west", {"connections.controller.m_dot_in": "east.m_dot_out"}).warnings
     assert len(warnings) == 1 and "only a branch of the pump's flow" in warnings[0]
+
+
+def test_a_branch_that_does_not_reach_its_mixer_is_refused_as_an_open_outlet():
+    parts = {"panel": PANEL, "tee": "Splitter", "join": "Mixer", "one": "MixedTank", "two": "MixedTank"}
+    circuit = {"path": ["join -> panel -> tee -> one -> join", "tee -> two"], "flow": 0.05}
+    with pytest.raises(solarfmu.InputError, match=r"the outlet of two is left open.*`two -> join`"):
+        read_scenario(bench(parts, {"solar": circuit}))
+
+
+@pytest.mark.parametrize(("T_set", "warns"), [({}, True), ({"T_set": 45}, True), ({"T_set": 50}, False)])
+def test_a_circuit_that_continues_another_is_warned_of_unless_both_want_the_same(T_set, warns):
+    circuits = {
+        "water": {"path": "tank.tap", "flow": 0.01, "inlet": 10, "T_set": 50},
+        "drain": {"path": "pipe", "flow": 0.01, "inlet": "tank.T_delivered", **T_set},
+    }
+    summary = solarfmu.run(bench({"tank": "MixedTank", "pipe": "Pipe"}, circuits)).summary
+    assert len(summary["loads"]) == 1
+    assert warned(summary, "circuits.drain continues circuits.water", "after pipe", "same T_set") == warns
