@@ -34,10 +34,11 @@ class Gain(Component):
     clock: float = output("s", "The end of the step")
     factor: float = parameter(1.0, "", "factor")
     offset: float = parameter(0.0, "", "offset")
+    jump: float = parameter(0.0, "", "What is added while u is below 0")
     drink: Fluid = parameter(Fluid.TEA, "", "It has no effect")
 
     def step(self, dt: float) -> None:
-        self.y = self.factor * self.u + self.offset
+        self.y = self.factor * self.u + self.offset + (self.jump if self.u < 0.0 else 0.0)
         self.clock = self.time + dt
 """
 
@@ -101,7 +102,7 @@ def test_a_ring_of_users_classes_is_solved_or_warned_of_and_a_value_beyond_a_lim
     last = run({"factor": 0.5, "offset": 3}, {"factor": -4}, ring=True).timeseries.iloc[-1]
     assert (last["first-one.y [-]"], last["status.y [-]"]) == pytest.approx((1, -4))
     assert last["status.clock [s]"] == 151 * 86400 + 7200
-    summary = run({"offset": 1}, {}, ring=True).summary
+    summary = run({"factor": 0, "offset": -1, "jump": 2}, {}, ring=True).summary
     assert summary["unconverged_steps"] == 2
     assert any("did not converge in 2 steps" in text for text in summary["warnings"])
 
