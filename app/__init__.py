@@ -4,7 +4,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .api import Result, SimulationError, build, export, new, read_weather, run
+    from .api import Result, SimulationError, export, new, read_weather, run
+    from .building import build
     from .describing import describe
     from .fmu_src.errors import InputError
     from .plots import plot
@@ -34,6 +35,7 @@ __all__ = [
 ]
 
 _HOMES = {"describe": ".describing", "InputError": ".fmu_src.errors", "plot": ".plots", "report_html": ".reporting"}
+_HOMES |= {"build": ".building"}
 _HOMES |= dict.fromkeys(["Curves", "Fit", "Optimum", "Sweep", "curve", "fit", "optimize", "sweep"], ".studies")
 
 

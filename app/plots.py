@@ -64,7 +64,7 @@ def _panels(count: int) -> tuple[Figure, list[Axes]]:
 def _curves(curves: Curves) -> Figure:
     sun = curves.irradiance
     surfaces = [f"{name} [degC]" for name, _ in curves.surfaces if f"{name} [degC]" in sun]
-    plotted = [(column, label) for name, label in curves.plotted for column in sun if column.split()[0] == name]
+    plotted = [(column, label) for name, label in curves.plotted for column in sun.columns if column.split()[0] == name]
     panels = [
         (curves.efficiency, "reduced_mean [m2.K/W]", ["eta [-]"], "(T_m - T_a) / I_T [m2.K/W]", "Efficiency"),
         (sun, "I_T [W/m2]", ["eta [-]"], "I_T [W/m2]", "Efficiency"),

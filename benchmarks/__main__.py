@@ -7,6 +7,7 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import product
 from pathlib import Path
 from statistics import mean, median
 from typing import NamedTuple
@@ -16,7 +17,7 @@ import pandas as pd
 import solarfmu
 from solarfmu.components.collectors.trough import Control
 
-from . import peers
+from . import peers, plants
 from .steps import step_time, sunny_hours
 
 Work = Callable[[], object]
@@ -39,11 +40,19 @@ def seconds(work: Work) -> float:
     return time.perf_counter() - start
 
 
-def beside(name: str, ours: Work, peer: Work, most: float, turns: int, ours_count: int = 1, peer_count: int = 1) -> Row:
-    """The two take turns, so that a busy machine slows both. Each does its work `count` times in a turn."""
-    pairs = [(seconds(ours) / ours_count, mean(seconds(peer) for _ in range(peer_count))) for _ in range(turns + 1)][
-        1:
-    ]  # the first turn builds the FMUs
+def beside(
+    name: str, ours: Work, peer: Work, most: float, turns: int, units: int = 1, repeats: int = 1, peer_units: int = 1
+) -> Row:
+    """The two take turns, so that a busy machine slows both. The peer runs `repeats` times in a turn.
+
+    Times are for one unit of each side's work, such as a design.
+    """
+
+    def turn() -> tuple[float, float]:
+        return seconds(ours) / units, mean(seconds(peer) for _ in range(repeats)) / peer_units
+
+    turn()  # it builds the FMUs
+    pairs = [turn() for _ in range(turns)]
     mine, theirs, ratio = (median(values) for values in zip(*((a, b, a / b) for a, b in pairs), strict=True))
     return Row(name, f"{mine:.3g} s", f"{theirs:.3g} s", f"{ratio:.3g}", f"{most:g}", ratio <= most)
 
@@ -51,9 +60,10 @@ def beside(name: str, ours: Work, peer: Work, most: float, turns: int, ours_coun
 def years() -> Iterator[Row]:
     run, swh = solarfmu.run, peers.water_heater
     yield beside("`water-heater`, native, against `Swh`", partial(run, "water-heater"), swh, 1.0, 15)
-    sweep = partial(solarfmu.sweep, "water-heater", GRID, jobs=1)
-    yield beside("a design of 200 in a sweep of it, on one core", sweep, swh, 0.5, 3, 200, 40)
+    sweep = partial(solarfmu.sweep, vary=GRID, jobs=1)
+    yield beside("a design of 200 in a sweep of it, on one core", partial(sweep, "water-heater"), swh, 0.35, 3, 200, 40)
     yield beside("`domestic`, native", partial(run, "domestic"), swh, 8.0, 7, 1, 3)
+    yield beside("a design of 200 in a sweep of it, on one core", partial(sweep, "domestic"), swh, 1.2, 3, 200, 40)
     yield beside("`domestic`, Python FMUs", partial(run, "domestic", backend="python"), swh, 60.0, 5, 1, 30)
 
 
@@ -63,6 +73,16 @@ def troughs() -> Iterator[Row]:
             solarfmu.run("trough")
 
     yield beside("`trough`, native, against `TroughPhysicalIph`", thrice, peers.trough, 0.05, 5, 3)
+    with_mass = partial(solarfmu.run, "trough", settings={"collector.heat_capacity": 7500})
+    yield beside("the same with a thermal mass of 7,500 J/(m K)", with_mass, peers.trough, 0.5, 3)
+
+
+def sizes() -> Iterator[Row]:
+    layouts = {"ten loops": plants.houses(10), "one loop": plants.field(19)}
+    for one_fmu, (layout, large) in product((True, False), layouts.items()):
+        work = f"40 components in {layout} against 4, as {'one FMU' if one_fmu else 'separate FMUs'}"
+        many, few = (partial(solarfmu.run, plant, one_fmu=one_fmu) for plant in (large, plants.houses(1)))
+        yield beside(f"{work}, per component", many, few, 2.0, 3, len(large["components"]), 3, 4)
 
 
 def steps() -> Iterator[Row]:
@@ -115,7 +135,7 @@ def commands() -> Iterator[Row]:
 
 
 def main() -> None:
-    groups = {group.__name__: group for group in (lengths, years, troughs, steps, commands)}
+    groups = {group.__name__: group for group in (lengths, years, troughs, sizes, steps, commands)}
     if unknown := set(sys.argv[1:]) - set(groups):
         sys.exit(f"{', '.join(unknown)}: choose from {', '.join(groups)}")
     print("| Work | solarfmu | Beside it | Ratio | Target |\n|---|---|---|---|---|")

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from platformdirs import user_cache_path
 
-from ..components.declaring.declaration import Component
+from ..components.declaring.declaration import Component, per_class
 from . import compilers
 from .archive import pack, write_whole
 from .errors import InputError
@@ -33,6 +33,11 @@ def _is_sound(data: bytes) -> bool:
     return zipfile.ZipFile(BytesIO(data)).testzip() is None
 
 
+@per_class
+def _translation(guest: type[Component]) -> str:
+    return model_c(Model(guest))
+
+
 def fmu_bytes(model: Model, backend: str, platforms: Sequence[str] = (), fmi: int = 2) -> bytes:
     """The FMU, from the cache if it is there.
 
@@ -46,9 +51,12 @@ def fmu_bytes(model: Model, backend: str, platforms: Sequence[str] = (), fmi: in
         )
     tools = version("pythonfmu") if backend == "python" else (compilers.identity(), sorted(platforms))
     # A user's file may take constants from other files, and only its translation shows them.
-    written = model.guests.values() if model.about else [model]
-    translation = [model_c(one) for one in written if backend == "native" and not one.built_in]
-    key = hashlib.sha256(repr((model.digest, backend, fmi, tools, translation)).encode()).hexdigest()[:24]
+    translations = []
+    if backend == "native" and not model.built_in:
+        translations = (
+            [_translation(one.component) for one in model.guests.values()] if model.about else [model_c(model)]
+        )
+    key = hashlib.sha256(repr((model.digest, backend, fmi, tools, translations)).encode()).hexdigest()[:24]
     entry = cache_folder() / f"{model.name}-{backend}-{key}.fmu"
     with suppress(Exception):  # zipfile has many ways to say that a file is damaged
         if _is_sound(data := entry.read_bytes()):

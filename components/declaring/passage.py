@@ -48,6 +48,10 @@ class Passage(NamedTuple):
     holds: bool = True  # whether it tempers or heats to its set point, and does not only count what is lacking
     gain: str = ""  # an output: the heat that the fluid gains. The main passage needs none, since the port has Q_u.
 
+    def meets(self, other: "Passage") -> bool:
+        """Whether two passages of one component share their inlet or their outlet."""
+        return self.inlet == other.inlet or self.outlet == other.outlet
+
 
 DRAW = Passage("m_dot_load", "T_mains", "T_delivered", "", set_point="T_set", gain="Q_delivered")
 

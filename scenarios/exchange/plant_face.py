@@ -88,7 +88,7 @@ class Face:
             and not (down.flow in links and links[down.flow].source.owner in members)
             and down.flow not in self.scenario.exposed
         }
-        leaders = {}
+        leaders: dict[Pin, Pin] = {}
         for chain in groups(dict.fromkeys([*before, *before.values()]), before.items()):
             first = next((pin for pin in chain if pin not in before), chain[0])  # a ring has no beginning
             leaders |= {pin: first for pin in chain if pin in before and pin != first}

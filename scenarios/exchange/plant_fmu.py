@@ -61,7 +61,7 @@ class PlantFmu:
                 "or `export`"
             )
         self.scenario, self.signals = scenario, signals
-        self.face = Face(scenario, signals and [pin for pin in signals.series if pin not in scenario.exposed])
+        self.face = Face(scenario, [pin for pin in signals.series if pin not in scenario.exposed] if signals else None)
 
     @cached_property
     def source(self) -> str:

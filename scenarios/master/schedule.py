@@ -37,12 +37,7 @@ def direct_links(members: Mapping[str, Member], links: Mapping[Pin, Link]) -> di
     handed_on = {}
     for name, member in members.items():
         for passage in member.passages.values() if member.component and is_built_in(member.component) else ():
-            alone = (
-                sum(
-                    other.inlet == passage.inlet or other.outlet == passage.outlet for other in member.passages.values()
-                )
-                == 1
-            )
+            alone = sum(map(passage.meets, member.passages.values())) == 1
             if alone and not passage.throttles:
                 handed_on[Pin(name, passage.flow_out)] = Pin(name, passage.flow)
     wired = {target: link for target, link in links.items() if link.source.owner in members}

@@ -113,7 +113,7 @@ def _named(word: str, section: Section, members: Mapping[str, Member]) -> Named:
         section.refuse("path", f"{owner} has no passage {rest!r}; {suggest(rest, passages)}")
     stop = Stop(owner, name, passages[name])
     stops = [Stop(owner, *item) for item in passages.items()]
-    place = tuple(other for other in stops if other.inlet == stop.inlet or other.outlet == stop.outlet)
+    place = tuple(other for other in stops if other.passage.meets(stop.passage))
     return Named(place, stop if dot else None)
 
 

@@ -1,10 +1,11 @@
 """A scenario packed with all that it names, so that any process on any machine can run its cases."""
 
 import hashlib
+import shutil
 import tempfile
 import threading
+import weakref
 from collections.abc import Iterable, Mapping
-from contextlib import ExitStack
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -50,6 +51,10 @@ class Study:
     memo: dict[Any, Any] = field(default_factory=dict)
     given: dict[str, Any] | None = None  # the scenario, if it is a dict and not the file at `path`
     plant: str = ""  # the digest of the plant FMU that was built for it, if it has one
+    copies: dict[Path, Path] = field(default_factory=dict)  # of `files`, on the disk of this process
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "copies": {}}
 
     @classmethod
     def of(cls, scenario: ScenarioSource, settings: Mapping[str, Any], backend: str) -> "Study":
@@ -100,26 +105,26 @@ class Study:
         """Never raises for a case's own fault. It needs no file of the machine that packed the study."""
         if self.code != _code():
             raise InputError(f"a worker has {generator()}, and not the client's {self.code[0]}; install the same")
-        copies: dict[Path, Path] = {}
-        with _ONE_AT_A_TIME, ExitStack() as stack:
-            scratch = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="solarfmu-")))
-
-            def locate(path: Path) -> Path:
-                if path not in self.files:
-                    raise InputError(f"{path}: no such file; check the path")
-                if path not in copies:
-                    copies[path] = scratch / f"{len(copies)}{path.suffix}"
-                    copies[path].write_bytes(self.files[path])
-                return copies[path]
-
+        with _ONE_AT_A_TIME:
             try:
-                scenario = read_scenario(self.source, {**self.settings, **case, "weather.file": weather}, locate)
-                return self._summary(scenario)
+                settings = {**self.settings, **case, "weather.file": weather}
+                return self._summary(read_scenario(self.source, settings, self._copy_of))
             except InputError as error:
                 message = str(error)
-                for path, copy in copies.items():
+                for path, copy in self.copies.items():
                     message = message.replace(str(copy), str(path))
                 return {"failure": message}
+
+    def _copy_of(self, path: Path) -> Path:
+        """It lasts as long as the study, so a user's classes and their plant are loaded once for all the cases."""
+        if path not in self.files:
+            raise InputError(f"{path}: no such file; check the path")
+        if path not in self.copies:
+            folder = tempfile.mkdtemp(prefix="solarfmu-")
+            weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
+            self.copies[path] = Path(folder, path.name)
+            self.copies[path].write_bytes(self.files[path])
+        return self.copies[path]
 
     def _summary(self, scenario: Scenario) -> Outcome:
         """A case of another structure would need a compilation of its own, which takes longer than the master does."""
