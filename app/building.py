@@ -103,8 +103,8 @@ def _plant(
     if weather is not None and not with_weather:
         raise InputError(f"{plan.path}: the FMU is to hold no weather, so none is read; add --with-weather")
     signals = prepare_signals(plan) if with_weather else None
-    fmu = PlantFmu(plan, signals)
-    for text in [*plan.warnings, *fmu.warnings(), *([*signals.weather.warnings, *signals.warnings] if signals else [])]:
+    fmu = PlantFmu(plan, signals, page=True)
+    for text in [*plan.warnings, *([*signals.weather.warnings, *signals.warnings] if signals else [])]:
         warnings.warn(text, stacklevel=3)
     return plan.path.stem, fmu.model()
 

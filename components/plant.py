@@ -7,7 +7,7 @@ from typing import ClassVar, NamedTuple
 
 from .declaring.declaration import Component, parameter, scratch
 from .declaring.port import T_ROOM
-from .declaring.status import FIRST_FAILURE, Status
+from .declaring.status import FIRST_FAILURE, Status, alive
 from .physics.fluids import Medium
 from .solving.stepper import Stepper
 
@@ -49,6 +49,7 @@ class Plant(Stepper, Component):
     max_step: float = parameter(900.0, "s", "Longest step that is taken inside", 1e-3, 3600.0)
 
     place: int = scratch(0)  # of `status`
+    busy: int = scratch(0)  # the place of the part that is at work, or was when its arithmetic failed
     elapsed: float = scratch(0.0)  # s of the host's step
 
     def hold(self, time: float, longest: float) -> float:
@@ -76,6 +77,10 @@ class Plant(Stepper, Component):
             if span == left or self.status >= FIRST_FAILURE:
                 return
             left -= span
+
+    def enter(self, place: int) -> None:
+        if alive():
+            self.busy = place
 
     def accept(self, length: float) -> None:
         self.elapsed += length

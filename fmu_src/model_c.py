@@ -156,7 +156,8 @@ def _continuous(program: Program, record: Record, structure: Structure) -> str:
 
 def _places(struct: str, places: Iterable[str]) -> str:
     texts = "".join(f"        {string(text)},\n" for text in places)
-    return f"    .places = (const char *const[]){{\n{texts}    }},\n    .place = {_offset(struct, 'place')},\n"
+    fields = "".join(f"    .{name} = {_offset(struct, name)},\n" for name in ("place", "busy"))
+    return f"    .places = (const char *const[]){{\n{texts}    }},\n{fields}"
 
 
 def _references(model: Model, causality: Causality) -> str:

@@ -212,7 +212,7 @@ class Slave(Fmi2Slave):  # type: ignore[misc]
             method(*arguments)
             finite = all(map(isfinite, self.real_outputs(component)))
         except Exception as error:
-            return self.fail(f"{MESSAGES[Status.ARITHMETIC]} ({error!r})", Status.ARITHMETIC)
+            return self.fail(f"{self.place('busy')}{MESSAGES[Status.ARITHMETIC]} ({error!r})", Status.ARITHMETIC)
         code = component.status
         if code >= FIRST_FAILURE:
             return self.fail(self.place() + MESSAGES.get(code, f"the model failed with status {code}"), code)
@@ -225,9 +225,9 @@ class Slave(Fmi2Slave):  # type: ignore[misc]
             component.status = self.notice
         return True
 
-    def place(self) -> str:
-        """What stands before the message of a plant's status."""
-        return self.component.places[self.component.place] if isinstance(self.component, Plant) else ""
+    def place(self, field: str = "place") -> str:
+        """What stands before a plant's message. This field says which."""
+        return self.component.places[getattr(self.component, field)] if isinstance(self.component, Plant) else ""
 
     def move_on(self, function: str, allowed: Phase, following: Phase) -> bool:
         if self.phase is allowed:

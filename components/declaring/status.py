@@ -34,6 +34,12 @@ class Status(IntEnum):
 
 FIRST_FAILURE = 100
 
+
+def alive() -> bool:
+    """False after a fault of arithmetic, which C runs past until the step ends. Python has raised by then."""
+    return True
+
+
 MESSAGES = {
     Status.OUT_OF_RANGE: "a temperature is outside the range of the property data, which are extrapolated",
     Status.DIFFUSE_EXCEEDS_TOTAL: "I_d + I_g exceed I_T, of which they are parts, and were scaled down to it",

@@ -74,7 +74,7 @@ typedef struct {
     const SolarfmuMessage *messages;
     size_t message_count;
     const char *const *places; /* what stands before a message in a plant; null in any other model */
-    size_t place;              /* the offset of the number that chooses among those */
+    size_t place, busy; /* the offsets of the fields that choose one: for its status, and for a fault of arithmetic */
     void (*initialize)(void *self);
     void (*step)(void *self, double dt);  /* null in Model Exchange */
     const SolarfmuContinuous *continuous; /* null in co-simulation */

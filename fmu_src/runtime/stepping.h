@@ -15,7 +15,8 @@ static const char *message_of(int64_t code) {
     return "the model reports a code of its own on the status output";
 }
 
-static const char *place_in(State *state) { return MODEL.places ? MODEL.places[*(int64_t *)field_of(state, MODEL.place)] : ""; }
+/* What stands before a plant's message. The field at this offset says which. */
+static const char *place_in(State *state, size_t offset) { return MODEL.places ? MODEL.places[*(int64_t *)field_of(state, offset)] : ""; }
 
 /* Turn what the model reports of its work into an outcome. */
 static Outcome call_model(Instance *instance, Work *work, double dt) {
@@ -24,9 +25,9 @@ static Outcome call_model(Instance *instance, Work *work, double dt) {
     *status = 0;
     errno = 0;
     work(instance, dt);
-    if (errno == EDOM) return fail(instance, ARITHMETIC, "%s", message_of(ARITHMETIC));
+    if (errno == EDOM) return fail(instance, ARITHMETIC, "%s%s", place_in(state, MODEL.busy), message_of(ARITHMETIC));
     int64_t code = *status;
-    if (code >= FIRST_FAILURE) return fail(instance, code, "%s%s", place_in(state), message_of(code));
+    if (code >= FIRST_FAILURE) return fail(instance, code, "%s%s", place_in(state, MODEL.place), message_of(code));
 
     for (size_t i = 0; i < MODEL.output_count; i++) {
         const SolarfmuVariable *variable = variable_at(MODEL.outputs[i]);
@@ -35,7 +36,7 @@ static Outcome call_model(Instance *instance, Work *work, double dt) {
         if (variable->kind == SOLARFMU_INTEGER && fabs(value) > INT32_MAX)
             return fail(instance, ARITHMETIC, "the output %s does not fit an FMI integer", variable->name);
     }
-    if (code > 0) warn(instance, code, instance->warned, "%s%s", place_in(state), message_of(code));
+    if (code > 0) warn(instance, code, instance->warned, "%s%s", place_in(state, MODEL.place), message_of(code));
     if (instance->notice) *status = instance->notice;
     return OK;
 }

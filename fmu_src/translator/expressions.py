@@ -7,6 +7,7 @@ from types import FunctionType
 from typing import Any
 
 from ...components.declaring.copying import copy_state
+from ...components.declaring.status import alive
 from . import calls
 from .c_text import identifier
 from .scope import NOT_GLOBAL, Scope
@@ -100,6 +101,8 @@ def _call(node: ast.Call, scope: Scope) -> Code:
             case ast.Attribute(value=value, attr=name):
                 return calls.method(node, operand(value, scope), name, scope, arguments)
         scope.refuse(node, "a function is not a value here", "call it by its name")
+    if target is alive:
+        return Code("py_alive()", BOOL)
     if target is copy_state:
         return calls.copied(node, arguments(), scope)
     if isinstance(target, FunctionType):

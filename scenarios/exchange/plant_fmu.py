@@ -50,9 +50,9 @@ def fmu_files(scenario: Scenario) -> dict[str, FmuFile]:
 
 
 class PlantFmu:
-    """With `signals`, the FMU holds their series."""
+    """With `signals`, the FMU holds their series. One that only our master will see needs no `page`."""
 
-    def __init__(self, scenario: Scenario, signals: Signals | None = None) -> None:
+    def __init__(self, scenario: Scenario, signals: Signals | None = None, page: bool = False) -> None:
         for name, file in fmu_files(scenario).items():
             remedy = f'give its type as "{file.description.modelName}"' if file.built_in else "give its .py file"
             raise InputError(
@@ -60,7 +60,7 @@ class PlantFmu:
                 f"the others; {f'{remedy}, or ' * is_ours(file.description)}keep the FMUs separate, with plain `run` "
                 "or `export`"
             )
-        self.scenario, self.signals = scenario, signals
+        self.scenario, self.signals, self.page = scenario, signals, page
         self.face = Face(scenario, [pin for pin in signals.series if pin not in scenario.exposed] if signals else None)
 
     @cached_property
@@ -75,11 +75,7 @@ class PlantFmu:
         name = f"{stem}_plant" if stem in RESERVED or re.fullmatch(r"Kind\d+", stem) else stem
         title = " ".join(self.scenario.title.split())
         description = DESCRIPTION.format(title=title, weather=WEATHER_INSIDE if signals else WEATHER_OUTSIDE)
-        clock = signals and signals.clock
-        span = (clock.time_of_year, clock.time_of_year + clock.duration, clock.step) if clock else None
-        wiring = {face.name(pin): self._origin(pin) for pin in face.of(Causality.INPUT)}
-        about = About(diagram_svg(self.scenario), wiring, span)
-        return PlantSource(face, weather, series).text(name, description, about)
+        return PlantSource(face, weather, series).text(name, description, self._about())
 
     @cached_property
     def digest(self) -> str:
@@ -99,12 +95,6 @@ class PlantFmu:
         step = value_of(simulation, "step", STEP) if "step" in simulation.values else STEP.high
         return Model(self.component, self._values(self.signals.clock.step if self.signals else step))
 
-    def warnings(self) -> list[str]:
-        """For the inputs that [fmu] names in vain."""
-        members, inputs = self.scenario.members, [*self.scenario.links, *self.scenario.exposed]
-        idle = {name: members[name].idle([key for owner, key in inputs if owner == name]) for name in members}
-        return [idle[owner][key] for owner, key in self.scenario.exposed if key in idle[owner]]
-
     def alone(self, signals: Signals) -> tuple[Scenario, Signals]:
         """A scenario that has this FMU as its only component. The series move from `signals` into the new ones."""
         scenario, name = self.scenario, "plant"
@@ -121,8 +111,19 @@ class PlantFmu:
     def _values(self, step: float) -> dict[str, Any]:
         return self.face.values() | {"max_step": step}
 
+    def _about(self) -> About:
+        clock = self.signals.clock if self.signals else None
+        span = (clock.time_of_year, clock.time_of_year + clock.duration, clock.step) if clock else None
+        if not self.page:
+            return About("", {}, span)
+        wiring = {self.face.name(pin): self._origin(pin) for pin in self.face.of(Causality.INPUT)}
+        return About(diagram_svg(self.scenario), wiring, span)
+
     def _origin(self, pin: Pin) -> str:
-        if link := self.scenario.links.get(pin):
+        scenario, text = self.scenario, "a constant, which is its start value"
+        if link := scenario.links.get(pin):
             owner, name = link.source
-            return f"{name} of the {owner}" if link.automatic and owner != "weather" else str(link.source)
-        return "a constant, which is its start value"
+            text = f"{name} of the {owner}" if link.automatic and owner != "weather" else str(link.source)
+        varying = [name for owner, name in (*scenario.links, *scenario.exposed) if owner == pin.owner]
+        idle = pin.variable in scenario.members[pin.owner].idle(varying)
+        return text + "; with these values it has no effect, and may be left open" * idle

@@ -288,9 +288,11 @@ class PlantSource:
                 yield from _nested(f"if {value} != 0.0:", [line]) if variable.zero_is_unset else [line]
 
     def _call(self, name: str, time: str, method: str) -> Lines:
+        yield f"self.enter({self._place(self.face.owners[name])})"
         yield f"{self._part(name)}.time = {time}"
         yield f"{self._part(name)}.status = Status.OK"
         yield f"{self._part(name)}.{method}"
+        yield "self.enter(0)"
 
     def _step(self, name: str) -> Lines:
         owner = self.face.owners[name]

@@ -1,5 +1,6 @@
 """Running a scenario as one FMU, into a record like that of its separate FMUs."""
 
+import re
 from collections.abc import Set
 
 import numpy as np
@@ -32,6 +33,8 @@ def simulate_as_one(
     pins = {Pin(plant, face.name(pin)): pin for pin in varying if wanted is None or pin in wanted}
     pins |= {Pin(plant, face.pump_names(circuit)[1]): pump_power(circuit) for circuit in face.pumped}
     record = simulate(alone, inputs, backend, progress, {*pins, status})
+    for name, owner in face.owners.items():  # as the master words it
+        record.failure = re.sub(rf"^{plant}( failed .*?: ){owner}: ", rf"{name}\1", record.failure)
 
     unsolved = np.flatnonzero(record.table[record.columns.index(status), : record.steps] == Status.LOOP_UNSOLVED)
     if unsolved.size:

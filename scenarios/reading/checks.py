@@ -26,9 +26,11 @@ class Checks:
         """Raises InputError for what cannot run."""
         for member in self.wiring.members.values():
             wired = [pin.variable for pin in self.wiring.links if pin.owner == member.name]
-            idle = member.idle(wired)
+            exposed = [pin.variable for pin in self.wiring.exposed if pin.owner == member.name]
+            idle = member.idle([*wired, *exposed])
             yield from self._open_inputs(member, {*wired, *member.values, *idle})
             given = [*member.section.values, *(pin.variable for pin in self.wiring.keys if pin.owner == member.name)]
+            given += exposed
             yield from (idle[name] for name in dict.fromkeys(given) if name in idle)
             yield from bare_numbers(member.section, member.variables) if member.file else []
             yield from self._model_exchange(member)
@@ -54,8 +56,11 @@ class Checks:
             yield f"{member.name}: the master never ticks these clocks: {', '.join(clocks)}"
         if member.component is None and left:
             yield f"{member.name}: these inputs keep their start values: {', '.join(left)}"
-        for name in self._required(member) if member.component else []:
-            if name in left:
+        for name in dict.fromkeys(self._required(member)) if member.component else []:
+            if name in left and Pin(member.name, name) in self.wiring.exposed:
+                start = member.variables[name].show(member.value(name))
+                yield f"{member.name}.{name} has no source but the host of the plant's FMU, and without one is {start}"
+            elif name in left:
                 self._refuse(
                     f"{member.name}.{name} is left open; connect it under [connections] or in a circuit, "
                     f"or give it a value under [components.{member.name}]"

@@ -16,7 +16,7 @@ SHARING = (
 )
 
 
-def connect(wiring: Wiring, sections: list[Section]) -> tuple[list[Circuit], list[str]]:
+def connect(wiring: Wiring, sections: list[Section], fmu: Section) -> tuple[list[Circuit], list[str]]:
     """Fill in the links and warnings of `wiring`. Returns the circuits, and notes on the values that were derived."""
     wiring.read_connections()
     tables = [CircuitTable(section, wiring) for section in sorted(sections, key=lambda section: section.name)]
@@ -39,6 +39,7 @@ def connect(wiring: Wiring, sections: list[Section]) -> tuple[list[Circuit], lis
             table.complete(circuit)
     for circuit in circuits:
         _share_set_point(circuit, wiring)
+    wiring.read_exposed(fmu)
     notes = size(wiring.members, wiring.links, circuits, tables)
     wiring.warnings += Checks(wiring, circuits, declared).warnings()
     wiring.warnings += _unread(wiring, circuits)

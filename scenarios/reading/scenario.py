@@ -92,7 +92,7 @@ def read_scenario(
     profiles = {name: read_profile(section) for name, section in groups["profiles"].items()}
     surfaces = {name: _surface(section) for name, section in groups["surfaces"].items()}
     wiring = Wiring(tables["connections"], members, profiles, list(surfaces), [])
-    circuits, notes = connect(wiring, list(circuit_tables.values()))
+    circuits, notes = connect(wiring, list(circuit_tables.values()), fmu)
     for name, member in members.items():
         if member.mount is not Mount.NONE:
             surfaces[own_surface(name)] = Surface(**{"tilt": None, **member.orientation()})  # type: ignore[arg-type]
@@ -111,7 +111,7 @@ def read_scenario(
         notes,
         text,
         dict(settings or {}),
-        wiring.exposed(fmu),
+        wiring.exposed,
     )
 
 

@@ -58,6 +58,7 @@ class Wiring:
     warnings: list[str]
     links: dict[Pin, Link] = field(default_factory=dict)
     keys: dict[Pin, str] = field(default_factory=dict)  # the line of the section that gave each of its links
+    exposed: list[Pin] = field(default_factory=list)  # inputs that a plant FMU leaves to its host
 
     def read_connections(self) -> None:
         inputs = {name: list(member.of(Causality.INPUT)) for name, member in self.members.items()}
@@ -75,8 +76,8 @@ class Wiring:
             self.members[target.owner].values.pop(target.variable, None)
             self.links[target], self.keys[target] = self.link(self.section, key, target), key
 
-    def exposed(self, section: Section) -> list[Pin]:
-        """The inputs that [fmu] names. All connections must have been made."""
+    def read_exposed(self, section: Section) -> None:
+        """From [fmu]. All connections must have been made."""
         section.keep_to(["inputs"])
         given = section.values.get("inputs", [])
         texts = given.split(",") if isinstance(given, str) else given
@@ -90,7 +91,7 @@ class Wiring:
                 section.refuse("inputs", f"{problem}; remove it from this list")
             if pin in self.links and (source := self.links[pin].source).owner in self.members:
                 section.refuse("inputs", f"{pin} is connected to {source} inside the plant; remove it from this list")
-        return list(dict.fromkeys(pins))
+        self.exposed = list(dict.fromkeys(pins))
 
     def link(self, section: Section, key: str, target: Pin) -> Link:
         """From the source that a key of any table names."""

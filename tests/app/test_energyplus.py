@@ -148,8 +148,8 @@ def test_combi_keeps_the_room_warm_with_the_heat_that_a_heater_of_energyplus_nee
 
 
 def test_the_room_gets_what_combi_delivers_and_so_goes_cold_without_the_boiler(combi, tmp_path):
-    settings = {"fmu.inputs": "house.Q_load,water.T_a,buffer.T_a", "house.Q_load": 0, "house.backup_power": 0}
-    with pytest.warns(UserWarning, match="used only if UA is above 0"):
+    settings = {"fmu.inputs": "house.Q_load,water.T_a,buffer.T_a", "house.backup_power": 0}
+    with pytest.warns(UserWarning, match="used only if UA is above 0|Q_load has no source but the host"):
         [fmu] = solarfmu.build("combi", fmi=1, settings=settings | {"house.UA": 0, "collector.tilt": 30}, out=tmp_path)
     fmu.replace(tmp_path / fmu.name)
     run_in_chicago((combi / "in.idf").read_text(), tmp_path)

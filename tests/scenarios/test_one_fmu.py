@@ -34,12 +34,13 @@ class Gain(Component):
     clock: float = output("s", "The end of the step")
     factor: float = parameter(1.0, "", "factor")
     offset: float = parameter(0.0, "", "offset")
+    divisor: float = parameter(1.0, "", "Of the time")
     jump: float = parameter(0.0, "", "What is added while u is below 0")
     drink: Fluid = parameter(Fluid.TEA, "", "It has no effect")
 
     def step(self, dt: float) -> None:
         self.y = self.factor * self.u + self.offset + (self.jump if self.u < 0.0 else 0.0)
-        self.clock = self.time + dt
+        self.clock = (self.time + dt) / self.divisor
 """
 
 
@@ -111,6 +112,8 @@ def test_a_ring_of_users_classes_is_solved_or_warned_of_and_a_value_beyond_a_lim
     assert result.summary["status_hours"] == {"status": {"input_at_limit": 2}}
     with pytest.raises(solarfmu.SimulationError, match=r"status_1.u, from first_one.y, must be from -100 to 100"):
         run({"offset": 106}, {})
+    with pytest.raises(solarfmu.SimulationError, match=r"^first-one failed in the step from .*: the model divided by"):
+        run({"divisor": 0}, {})
 
 
 def test_a_scenario_with_an_fmu_file_is_refused_by_name_and_swept_by_the_master(tmp_path):

@@ -169,6 +169,7 @@ def test_the_page_shows_the_plant_and_says_what_to_wire(tmp_path):
         assert page.locator("#plant rect").count() == 3
         rows = page.locator("h2:text('What to wire') + table tr").all_inner_texts()
     assert "tank.m_dot_load\tkg/s\tprofiles.draw" in rows
+    assert [row.split()[0] for row in rows if "no effect" in row] == ["collector.theta_row"]
     assert len(rows) == 1 + len(named(built("native"), "input"))
 
 
@@ -195,6 +196,14 @@ def test_a_component_has_no_weather_to_hold_and_an_input_without_effect_is_warne
         solarfmu.build("MixedTank", with_weather=True, out=tmp_path)
     with pytest.warns(UserWarning, match="tank.T_backup has no effect"):
         solarfmu.build("domestic", settings={"fmu.inputs": "tank.T_backup"}, backend="python", out=tmp_path)
+
+
+def test_an_input_that_only_the_host_gives_is_not_refused_as_open_and_a_run_warns_of_it():
+    settings = {"house.UA": 0, "simulation.days": 1}
+    with pytest.raises(solarfmu.InputError, match=r"house.Q_load is left open"):
+        solarfmu.run("combi", settings=settings)
+    warnings = solarfmu.run("combi", settings=settings | {"fmu.inputs": "house.Q_load"}).summary["warnings"]
+    assert "house.Q_load has no source but the host of the plant's FMU, and without one is 0 W" in warnings
 
 
 def test_a_released_scenario_may_call_a_component_fmu():

@@ -11,7 +11,6 @@ HERE = Path(__file__).parent
 SETTINGS = {
     "fmu.inputs": ["house.Q_load", "water.T_a", "buffer.T_a"],
     "house.UA": 0,  # the whole demand comes from EnergyPlus
-    "house.Q_load": 0,  # the input's start value
     "collector.tilt": 30,  # as the roof
 }
 
