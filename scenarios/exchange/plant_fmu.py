@@ -22,6 +22,7 @@ from ..reading.sections import Section
 from ..reading.settings import value_of
 from ..reading.signals import Signals
 from ..reading.wiring import Pin
+from ..weather import Surface
 from .diagram import diagram_svg
 from .foreign import FmuFile, is_ours
 from .plant_face import Face
@@ -47,6 +48,13 @@ RESERVED = {*dir(builtins), *keyword.kwlist, *re.findall(r"\w+", HEAD), *COMPONE
 def fmu_files(scenario: Scenario) -> dict[str, FmuFile]:
     """The components that no plant FMU can hold."""
     return {name: member.file for name, member in scenario.members.items() if member.file}
+
+
+def _in_words(surface: Surface) -> str:
+    if surface.tilt is None:
+        return f"a plane that tracks the sun about a level axis at an azimuth of {surface.axis_azimuth:g} deg"
+    facing = "the equator" if surface.azimuth is None else f"an azimuth of {surface.azimuth:g} deg"
+    return f"a plane with a tilt of {surface.tilt:g} deg that faces {facing}"
 
 
 class PlantFmu:
@@ -123,7 +131,9 @@ class PlantFmu:
         scenario, text = self.scenario, "a constant, which is its start value"
         if link := scenario.links.get(pin):
             owner, name = link.source
-            text = f"{name} of the {owner}" if link.automatic and owner != "weather" else str(link.source)
+            text = (
+                f"{name} for {_in_words(scenario.surfaces[owner])}" if owner in scenario.surfaces else str(link.source)
+            )
         varying = [name for owner, name in (*scenario.links, *scenario.exposed) if owner == pin.owner]
         idle = pin.variable in scenario.members[pin.owner].idle(varying)
         return text + "; with these values it has no effect, and may be left open" * idle

@@ -9,6 +9,7 @@ from ...fmu_src.description import fmi_type, fmi_value, to_bytes
 from ...fmu_src.model import generator
 from ..reading.settings import si_form
 from ..reading.wiring import Pin
+from .foreign_variables import ForeignVariable
 
 NAMESPACES = {
     "xmlns:ssd": "http://ssp-standard.org/SSP1/SystemStructureDescription",
@@ -87,7 +88,8 @@ def _add_steps(system: Element, experiment: Element, timing: Timing) -> None:
 
 def _shown(variable: Variable) -> bool:
     """Whether it has a connector without a wire. FMPy gives the results of connectors only."""
-    plain = variable.kind is not str and fmi_type(variable) != "Enumeration" and variable.name.isidentifier()
+    named = variable.name.isidentifier() or not isinstance(variable, ForeignVariable)  # a plant's names have dots
+    plain = variable.kind is not str and fmi_type(variable) != "Enumeration" and named
     return plain and variable.causality is Causality.OUTPUT
 
 

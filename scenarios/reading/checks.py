@@ -27,8 +27,9 @@ class Checks:
         for member in self.wiring.members.values():
             wired = [pin.variable for pin in self.wiring.links if pin.owner == member.name]
             exposed = [pin.variable for pin in self.wiring.exposed if pin.owner == member.name]
-            idle = member.idle([*wired, *exposed])
+            idle = member.idle(wired)
             yield from self._open_inputs(member, {*wired, *member.values, *idle})
+            idle = member.idle([*wired, *exposed]) if exposed else idle
             given = [*member.section.values, *(pin.variable for pin in self.wiring.keys if pin.owner == member.name)]
             given += exposed
             yield from (idle[name] for name in dict.fromkeys(given) if name in idle)

@@ -169,6 +169,7 @@ def test_the_page_shows_the_plant_and_says_what_to_wire(tmp_path):
         assert page.locator("#plant rect").count() == 3
         rows = page.locator("h2:text('What to wire') + table tr").all_inner_texts()
     assert "tank.m_dot_load\tkg/s\tprofiles.draw" in rows
+    assert "collector.I_T\tW/m2\tI_T for a plane with a tilt of 35 deg that faces the equator" in rows
     assert [row.split()[0] for row in rows if "no effect" in row] == ["collector.theta_row"]
     assert len(rows) == 1 + len(named(built("native"), "input"))
 
