@@ -88,7 +88,7 @@ def export(
     make_folder(Path(out).parent)
     texts = [*signals.weather.warnings, *plan.warnings, *signals.warnings]
     if one_fmu:
-        plan, signals = PlantFmu(plan, page=True).alone(signals)
+        plan, signals = PlantFmu(plan, for_hosts=True).alone(signals)
     package = ssp_bytes(plan, signals, platforms_of(platforms), texts)
     for text in texts:
         warnings.warn(text, stacklevel=2)

@@ -10,7 +10,7 @@ from .components.declaring.declaration import Component, variables
 from .fmu_src.archive import write_whole
 from .fmu_src.builder import BACKENDS, fmu_bytes
 from .fmu_src.continuous import has_rates
-from .fmu_src.errors import BuildError, InputError
+from .fmu_src.errors import BuildError, InputError, suggest
 from .fmu_src.model import CO_SIMULATION, KINDS, MODEL_EXCHANGE, Model
 from .fmu_src.modelica import wrapper_files
 from .scenarios.exchange.plant_fmu import PlantFmu
@@ -61,11 +61,14 @@ def build(
     models = []
     for item in chosen:
         if not isinstance(item, type) and _is_scenario(item):
-            models.append(_plant(read_with(item, weather, step, settings), preset, kind, with_weather, weather))
+            models.append(_plant(read_with(item, weather, step, settings), preset, kind, with_weather))
         elif with_weather or weather is not None or step is not None:
             raise InputError("the weather and the step are for a scenario; name one, as in `build domestic`")
         else:
             models += [(c.__name__, _model(c, preset, settings, kind)) for c in _classes(item)]
+    for stem, model in models:
+        if any(stem == other and model.digest != its.digest for other, its in models):
+            raise InputError(f"two of these would be written as {stem}.fmu; rename one, or build them into two folders")
     make_folder(Path(out))
     paths = []
     for way in [backend] if backend else BACKENDS:
@@ -92,18 +95,16 @@ def _is_scenario(item: ScenarioSource) -> bool:
     return text.endswith(".toml") or bool(match_name(text, EXAMPLES)) or Path(item).is_file()
 
 
-def _plant(
-    plan: Scenario, preset: str | None, kind: str, with_weather: bool, weather: WeatherSource | None
-) -> tuple[str, Model]:
+def _plant(plan: Scenario, preset: str | None, kind: str, with_weather: bool) -> tuple[str, Model]:
     """The name of its file, and its model."""
     if preset:
         raise InputError(f"preset = {preset}: name the component that it is for, as in --set collector.preset={preset}")
     if kind != CO_SIMULATION:
         raise InputError(f"{plan.path}: a plant is built for co-simulation only; for {kind}, build its components")
-    if weather is not None and not with_weather:
+    if plan.weather.overrides and not with_weather:
         raise InputError(f"{plan.path}: the FMU is to hold no weather, so none is read; add --with-weather")
     signals = prepare_signals(plan) if with_weather else None
-    fmu = PlantFmu(plan, signals, page=True)
+    fmu = PlantFmu(plan, signals, for_hosts=True)
     for text in [*plan.warnings, *([*signals.weather.warnings, *signals.warnings] if signals else [])]:
         warnings.warn(text, stacklevel=3)
     return plan.path.stem, fmu.model()
@@ -112,6 +113,8 @@ def _plant(
 def _classes(item: ScenarioSource | type[Component]) -> list[type[Component]]:
     if isinstance(item, type):
         return [item]
+    if not (match_name(str(item), COMPONENTS) or ".py" in str(item).lower()):
+        raise InputError(f"{item}: unknown component, example or file; {suggest(str(item), [*COMPONENTS, *EXAMPLES])}")
     section = Section("", "")
     section.override("component", str(item), "build")
     return component_types(section, "component", str(item))

@@ -25,6 +25,8 @@ def describe_fmi1(model: Model) -> bytes:
     for unit, (name, gain, offset) in DISPLAYS.items():
         base = SubElement(units, "BaseUnit", unit=unit)
         SubElement(base, "DisplayUnitDefinition", displayUnit=name, gain=repr(gain), offset=repr(offset))
+    if model.about and model.about.span:
+        SubElement(root, "DefaultExperiment", startTime=repr(model.about.span[0]), stopTime=repr(model.about.span[1]))
 
     variables = SubElement(root, "ModelVariables")
     for reference, variable in model.variables.items():

@@ -95,8 +95,11 @@ class Fmu:
         self.slave.freeInstance()
 
     def start(self, **values):
-        self.time = 0.0
-        self.slave.setupExperiment(startTime=0.0)
+        self.start_at(0.0, **values)
+
+    def start_at(self, time, /, **values):
+        self.time = time
+        self.slave.setupExperiment(startTime=time)
         self.set(**values)
         self.slave.enterInitializationMode()
         self.slave.exitInitializationMode()

@@ -29,6 +29,7 @@ class Status(IntEnum):
     OVERDRAWN = 104
     IMPOSSIBLE_MODIFIER = 105
     FLUIDS_DIFFER = 106
+    NOT_WIRED = 107
     SUPPLY_TOO_COLD = 110
 
 
@@ -70,5 +71,6 @@ MESSAGES = {
     Status.IMPOSSIBLE_MODIFIER: "the rating is impossible: with K_d or one of K_b10 to K_b80 it takes more than all "
     "the sunlight; check the modifiers, and rate tubes on their gross area",
     Status.FLUIDS_DIFFER: "two components of one circuit have different fluids; set the same for all of them",
+    Status.NOT_WIRED: "the plant is not wired for this value; set it in the scenario, and build the FMU again",
     Status.SUPPLY_TOO_COLD: "T_supply must be above T_return while there is demand, or no flow can carry the heat",
 }

@@ -1,6 +1,7 @@
 """The variables that a scenario shows as one FMU: their names, and which of them the host sets."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
+from itertools import combinations
 from typing import Any
 
 from ...components.declaring.variable import Causality, Variable
@@ -11,7 +12,8 @@ from ..reading.wiring import Pin, own_surface
 from .signals_fmu import field_names
 
 PER_AREA = "_per_m2"
-OWN_NAMES = ("status", "max_step", "circuits")  # of the plant, so no component may have them there
+FOLLOW = -1.0  # the value of a parameter that is to follow the area, since 0 may have a meaning of its own
+OWN_NAMES = ("status", "max_step", "unsolved_loop", "circuits")  # of the plant, so no component may have them there
 
 
 class Face:
@@ -56,7 +58,7 @@ class Face:
             if causality is not Causality.OUTPUT and pin.variable in self.scenario.members[pin.owner].values
         }
         for pin, per_area in self.per_area.items():
-            values |= {self.name(pin): 0.0, self.name(pin) + PER_AREA: per_area.value}
+            values |= {self.name(pin): FOLLOW, self.name(pin) + PER_AREA: per_area.value}
         return values | {self.pump_names(c)[0]: c.pump.efficiency for c in self.pumped if c.pump}
 
     def _causality(self, pin: Pin) -> Causality | None:
@@ -77,19 +79,34 @@ class Face:
         return lit and pin.variable.rpartition(".")[2] in ORIENTATION[member.mount]
 
     def _leaders(self) -> dict[Pin, Pin]:
-        """A tap has no output that hands its flow on. So that the host gives that flow once, the next input follows."""
-        members, links = self.scenario.members, self.scenario.links
-        before = {
-            down.flow: up.flow
-            for circuit in self.scenario.circuits
-            for up, down in circuit.joints
-            if not up.passage.flow_out
-            and source_of(up.flow, members, links) == source_of(down.flow, members, links)
-            and not (down.flow in links and links[down.flow].source.owner in members)
-            and down.flow not in self.scenario.exposed
-        }
+        """The inputs that follow another, so that the host gives a circuit's flow or set point once.
+
+        An input that [fmu] names leads all that had its value. Else only taps follow, since they hand no flow on.
+        """
+        scenario = self.scenario
+        joints = [joint for circuit in scenario.circuits for joint in circuit.joints]
+        taps = self._alike((up.flow, down.flow) for up, down in joints if not up.passage.flow_out)
         leaders: dict[Pin, Pin] = {}
-        for chain in groups(dict.fromkeys([*before, *before.values()]), before.items()):
-            first = next((pin for pin in chain if pin not in before), chain[0])  # a ring has no beginning
-            leaders |= {pin: first for pin in chain if pin in before and pin != first}
-        return leaders
+        for group in taps:
+            fed = {down.flow for up, down in joints if up.flow in group}
+            leaders |= dict.fromkeys(group, next((pin for pin in group if pin not in fed), group[0]))
+        pairs = [(up.flow, down.flow) for up, down in joints]
+        for circuit in scenario.circuits:
+            aims = [stop.set_point for stop in circuit.stops if stop.passage.set_point]
+            shared = [pin for pin in aims if not scenario.members[pin.owner].section.given(pin.variable)]
+            pairs += combinations([pin for pin in shared if self.variable(pin).causality is Causality.INPUT], 2)
+        for group in self._alike(pairs):
+            if named := [pin for pin in group if pin in scenario.exposed]:
+                leaders |= dict.fromkeys(group, named[0])
+        return {pin: leader for pin, leader in leaders.items() if pin != leader and pin not in scenario.exposed}
+
+    def _alike(self, pairs: Iterable[tuple[Pin, Pin]]) -> list[list[Pin]]:
+        """The groups that those pairs join whose two inputs have one source outside the plant."""
+        members, links = self.scenario.members, self.scenario.links
+        joined = [
+            (a, b)
+            for a, b in pairs
+            if source_of(a, members, links) == source_of(b, members, links)
+            and not (a in links and links[a].source.owner in members)
+        ]
+        return groups(dict.fromkeys(pin for pair in joined for pin in pair), joined)

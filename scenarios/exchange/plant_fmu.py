@@ -26,6 +26,7 @@ from ..weather import Surface
 from .diagram import diagram_svg
 from .foreign import FmuFile, is_ours
 from .plant_face import Face
+from .plant_limits import unwired
 from .plant_source import HEAD, PlantSource
 from .signals_fmu import field_names, signals_model
 
@@ -58,9 +59,9 @@ def _in_words(surface: Surface) -> str:
 
 
 class PlantFmu:
-    """With `signals`, the FMU holds their series. One that only our master will see needs no `page`."""
+    """With `signals`, the FMU holds their series. Only one `for_hosts` has a page and guards its wiring."""
 
-    def __init__(self, scenario: Scenario, signals: Signals | None = None, page: bool = False) -> None:
+    def __init__(self, scenario: Scenario, signals: Signals | None = None, for_hosts: bool = False) -> None:
         for name, file in fmu_files(scenario).items():
             remedy = f'give its type as "{file.description.modelName}"' if file.built_in else "give its .py file"
             raise InputError(
@@ -68,7 +69,7 @@ class PlantFmu:
                 f"the others; {f'{remedy}, or ' * is_ours(file.description)}keep the FMUs separate, with plain `run` "
                 "or `export`"
             )
-        self.scenario, self.signals, self.page = scenario, signals, page
+        self.scenario, self.signals, self.for_hosts = scenario, signals, for_hosts
         self.face = Face(scenario, [pin for pin in signals.series if pin not in scenario.exposed] if signals else None)
 
     @cached_property
@@ -83,7 +84,8 @@ class PlantFmu:
         name = f"{stem}_plant" if stem in RESERVED or re.fullmatch(r"Kind\d+", stem) else stem
         title = " ".join(self.scenario.title.split())
         description = DESCRIPTION.format(title=title, weather=WEATHER_INSIDE if signals else WEATHER_OUTSIDE)
-        return PlantSource(face, weather, series).text(name, description, self._about())
+        refused = unwired(self.scenario) if self.for_hosts else ()
+        return PlantSource(face, weather, series, refused).text(name, description, self._about())
 
     @cached_property
     def digest(self) -> str:
@@ -122,7 +124,7 @@ class PlantFmu:
     def _about(self) -> About:
         clock = self.signals.clock if self.signals else None
         span = (clock.time_of_year, clock.time_of_year + clock.duration, clock.step) if clock else None
-        if not self.page:
+        if not self.for_hosts:
             return About("", {}, span)
         wiring = {self.face.name(pin): self._origin(pin) for pin in self.face.of(Causality.INPUT)}
         return About(diagram_svg(self.scenario), wiring, span)
@@ -134,6 +136,9 @@ class PlantFmu:
             text = (
                 f"{name} for {_in_words(scenario.surfaces[owner])}" if owner in scenario.surfaces else str(link.source)
             )
+        given = scenario.members[pin.owner].given_by.get(pin.variable)
+        if link and given and (factor := given.section.values.get("flow_factor")):
+            text += f" times {factor}, the flow_factor, which the host must apply"
         varying = [name for owner, name in (*scenario.links, *scenario.exposed) if owner == pin.owner]
         idle = pin.variable in scenario.members[pin.owner].idle(varying)
         return text + "; with these values it has no effect, and may be left open" * idle

@@ -19,7 +19,8 @@ from ..reading.circuits import Circuit, Stop
 from ..reading.fluids import fluid_in_words
 from ..reading.units import Conversion
 from ..reading.wiring import Link, Pin
-from .plant_face import PER_AREA, Face
+from .plant_face import FOLLOW, PER_AREA, Face
+from .plant_limits import Unwired
 from .signals_fmu import field_names, plain_kind, typed
 
 Lines = Iterator[str]
@@ -67,8 +68,10 @@ class PlantSource:
     `weather` is the class that holds the series of `face.inside`, and `series` has its output for each input.
     """
 
-    def __init__(self, face: Face, weather: type[Component] | None, series: Mapping[Pin, str]) -> None:
-        self.face, self.weather, self.series = face, weather, series
+    def __init__(
+        self, face: Face, weather: type[Component] | None, series: Mapping[Pin, str], refused: Iterable[Unwired]
+    ) -> None:
+        self.face, self.weather, self.series, self.refused = face, weather, series, list(refused)
         self.members, self.plan = face.scenario.members, plan_of(face.scenario)
         self.fields = {pin: f"shown_{name}" for pin, name in field_names(face.causality).items()}
         classes = dict.fromkeys(filter(None, [*(member.component for member in self.members.values()), weather]))
@@ -126,11 +129,14 @@ class PlantSource:
             arguments = f"{self._kind(pin.owner)}, {pin.variable!r}, {face.owners[pin.owner]!r}, {causality}"
             if pin in face.per_area:
                 yield self._per_area_field(pin)
-                about = f"{variable.description}; at 0 it follows {face.name(pin)}{PER_AREA}"
-                arguments += f", low=0.0, description={about!r}"
+                about = f"{variable.description}; at {FOLLOW:g} it follows {face.name(pin)}{PER_AREA}"
+                arguments += f", low={min(variable.low, FOLLOW)!r}, description={about!r}"
             if self._related(pin):
                 arguments += ", below='', up_to=''"
             yield f"{self.fields[pin]}: {plain_kind(variable).__name__} = shown({arguments})"
+        if self.plan.loops:
+            about = "The number of a loop that did not converge in the step, counted from 1; 0 if all did"
+            yield f"unsolved_loop: int = output('', {about!r})"
         for number, circuit in enumerate(face.pumped):
             efficiency, power = face.pump_names(circuit)
             declaration = "parameter(1.0, '', 'Hydraulic power of the pump over its electric power', 1e-3, 1.0)"
@@ -170,6 +176,7 @@ class PlantSource:
     def _methods(self) -> Iterator[tuple[str, Iterable[str]]]:
         yield "initialize(self) -> None", self._initialize()
         yield "set_parameters(self) -> None", self._set_parameters()
+        yield "check_parameters(self) -> None", self._check_parameters()
         yield "set_inputs(self) -> None", self._set_inputs()
         yield "hold(self, time: float, longest: float) -> float", self._hold()
         owners = [self.face.owners[name] for name in self.plan.revocable]
@@ -194,6 +201,7 @@ class PlantSource:
         owners = self.face.owners
         yield "self.status = Status.OK"
         yield "self.set_parameters()"
+        yield "self.check_parameters()"
         yield from _nested("if self.status >= FIRST_FAILURE:", ["return"])
         if self.weather:
             yield from ("self.weather.time = self.time", "self.weather.status = Status.OK", "self.weather.initialize()")
@@ -222,9 +230,17 @@ class PlantSource:
         for pin, per_area in face.per_area.items():
             area = " + ".join(f"{self._part(name)}.aperture()" for name in per_area.collectors)
             follow = f"{self._own(pin)} = self.per_{self.fields[pin]} * ({area})"
-            yield from _nested(f"if {self._shown(pin)} == 0.0:", [follow])
+            yield from _nested(f"if {self._shown(pin)} == {FOLLOW}:", [follow])
+        for number, circuit in enumerate(face.pumped):
+            assert circuit.pump
+            yield f"self.pumped_{number} = {self._medium(circuit.pump.first)}"
+
+    def _check_parameters(self) -> Lines:
+        """What the limits of single variables cannot say."""
+        face = self.face
+        for pin in face.per_area:
             variable = face.variable(pin)
-            place = self._place(f"{face.name(pin)}, for this area, must be {variable.limits(si=True)}")
+            place = self._place(f"{face.name(pin)}, as set or as the area makes it, must be {variable.limits(si=True)}")
             yield f"self.admit({self._own(pin)}, {variable.low!r}, {variable.high!r}, 0.0, 0.0, {place})"
         for pin in face.causality:
             if other := self._related(pin):
@@ -237,9 +253,13 @@ class PlantSource:
             if len(fluids) == 1 and "" not in fluids:  # else the scenario has its own warning
                 place = self._place(f"{face.owners[up.owner]} and {face.owners[down.owner]}")
                 yield f"self.compare({self._medium(up)}, {self._medium(down)}, {place})"
-        for number, circuit in enumerate(face.pumped):
-            assert circuit.pump
-            yield f"self.pumped_{number} = {self._medium(circuit.pump.first)}"
+        for pin, value, lacking in self.refused:
+            condition = f"{self._own(pin)} != 0.0" if value is None else f"int({self._own(pin)}) == {int(value)}"
+            text = face.name(pin) + (" above 0" if value is None else f" = {face.variable(pin).show(value)}")
+            if lacking:
+                condition += f" and {self._number(lacking)} == {float(face.variable(lacking).start)!r}"
+                text += f" needs {face.name(lacking)}"
+            yield from _nested(f"if {condition}:", [f"self.note(Status.NOT_WIRED, {self._place(text)})"])
 
     def _set_inputs(self) -> Lines:
         yield from (f"{self._own(pin)} = {self._shown(pin)}" for pin in self.face.of(Causality.INPUT))
@@ -305,9 +325,12 @@ class PlantSource:
         yield from _nested("if self.elapsed > 0.0:", self._admit())
         for name, owner in self.face.owners.items():
             yield f"self.note({self._part(name)}.status, {self._place(owner)})"
+        if self.plan.loops:
+            yield "self.unsolved_loop = gravest(self.unsolved_loop, 0, weight)"
         for number, loop in enumerate(self.plan.loops):
             place = self._place(", ".join(self.face.owners[name] for name in loop.members))
-            yield from _nested(f"if not self.solvers[{number}].solved:", [f"self.note(Status.LOOP_UNSOLVED, {place})"])
+            unsolved = [f"self.note(Status.LOOP_UNSOLVED, {place})", f"self.unsolved_loop = {number + 1}"]
+            yield from _nested(f"if not self.solvers[{number}].solved:", unsolved)
         outputs = dict.fromkeys(self.face.of(Causality.OUTPUT))
         flows = {T: flow for T, flow in carriers(self.members) if flow in outputs}
         for pin in sorted(outputs, key=lambda pin: pin in flows):  # a temperature needs the mean of its flow

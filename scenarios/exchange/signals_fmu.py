@@ -42,7 +42,8 @@ class Weather(Component):
 
 {outputs}
 
-    origin: float = START  # the host's time at the first row
+    origin: float = START  # the host's time at the first row, unless that follows the calendar
+    on_calendar: bool = False  # a state from weather of another span then gets the right rows too
     begun: bool = False
 
     def initialize(self) -> None:
@@ -59,7 +60,7 @@ class Weather(Component):
         self.status = Status.OK
         self.time = time
         self.begin()
-        left = INTERVAL - (time - self.origin + 1e-6) % INTERVAL + 1e-6
+        left = INTERVAL - (self.since_first_row(time) + 1e-6) % INTERVAL + 1e-6
         span = longest if longest < left + 1e-6 else left
         self.check_end(span)
         self.look_up(time)
@@ -71,30 +72,32 @@ class Weather(Component):
             self.begun = True
 
     def check_end(self, dt: float) -> None:
-        if not WHOLE_YEAR and not -1e-3 * dt <= self.time - self.origin <= ROWS * INTERVAL - 0.999 * dt:
+        if not WHOLE_YEAR and not -1e-3 * dt <= self.since_first_row(self.time) <= ROWS * INTERVAL - 0.999 * dt:
             self.report(Status.WEATHER_REPEATED)
 
     def find_origin(self) -> None:
-        self.origin = START
-        if not WHOLE_YEAR and not 0.0 <= self.time - START + 1e-6 < ROWS * INTERVAL:
+        self.on_calendar = WHOLE_YEAR or 0.0 <= self.time - START + 1e-6 < ROWS * INTERVAL
+        if not self.on_calendar:
             self.origin = self.time
             self.report(Status.WEATHER_SHIFTED)
 
+    def since_first_row(self, time: float) -> float:
+        return time - (START if self.on_calendar else self.origin)
+
     def look_up(self, time: float) -> None:
-        row = int((time - self.origin + 1e-6) // INTERVAL) % ROWS
+        row = int((self.since_first_row(time) + 1e-6) // INTERVAL) % ROWS
 {look_ups}
 '''
 
 
 def field_names(things: Iterable[T], taken: Iterable[str] = ()) -> dict[T, str]:
-    """A different name in ASCII letters, digits and _ for each."""
-    names, used = {}, set(taken)
-    for index, thing in enumerate(things):
-        name = re.sub(r"^(?=__|\d)", "x", re.sub(r"\W", "_", str(thing), flags=re.ASCII))
-        while name in used:
-            name = f"{name}_{index}"
-        names[thing] = name
-        used.add(name)
+    """A different name in ASCII letters, digits and _ for each. One that has such a name keeps it, if it is free."""
+    names = {thing: re.sub(r"^(?=__|\d)", "x", re.sub(r"\W", "_", str(thing), flags=re.ASCII)) for thing in things}
+    used = set(taken)
+    for index, thing in sorted(enumerate(names), key=lambda item: names[item[1]] != str(item[1])):
+        while names[thing] in used:
+            names[thing] += f"_{index}"
+        used.add(names[thing])
     return names
 
 

@@ -5,7 +5,6 @@ from collections.abc import Set
 
 import numpy as np
 
-from ...components.declaring.status import Status
 from ...components.declaring.variable import Causality
 from ..exchange.plant_fmu import PlantFmu
 from ..reading.signals import Signals
@@ -29,16 +28,15 @@ def simulate_as_one(
     ]
     alone, inputs = fmu.alone(signals)
     [plant] = alone.members
-    status = Pin(plant, "status")
+    unsolved = Pin(plant, "unsolved_loop")
     pins = {Pin(plant, face.name(pin)): pin for pin in varying if wanted is None or pin in wanted}
     pins |= {Pin(plant, face.pump_names(circuit)[1]): pump_power(circuit) for circuit in face.pumped}
-    record = simulate(alone, inputs, backend, progress, {*pins, status})
+    record = simulate(alone, inputs, backend, progress, {*pins, unsolved})
     for name, owner in face.owners.items():  # as the master words it
         record.failure = re.sub(rf"^{plant}( failed .*?: ){owner}: ", rf"{name}\1", record.failure)
 
-    unsolved = np.flatnonzero(record.table[record.columns.index(status), : record.steps] == Status.LOOP_UNSOLVED)
-    if unsolved.size:
-        signal = " or ".join(str(next(iter(loop.unknowns))) for loop in plan_of(scenario).loops)
-        record.unconverged = [(step, signal) for step in unsolved.tolist()]
+    if unsolved in record.columns and (numbers := record.table[record.columns.index(unsolved), : record.steps]).any():
+        guessed = [" and ".join(map(str, loop.unknowns)) for loop in plan_of(scenario).loops]
+        record.unconverged = [(step, guessed[int(numbers[step]) - 1]) for step in np.flatnonzero(numbers).tolist()]
     record.columns = [pins.get(pin, Pin("", str(pin))) for pin in record.columns]
     return record

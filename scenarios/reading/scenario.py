@@ -121,7 +121,10 @@ def _groups(top: Section) -> dict[str, dict[str, Section]]:
     for group in GROUPS:
         for name, table in (top.get(group, dict) or {}).items():
             if name.lower() in taken or not name.replace("-", "_").isidentifier():
-                top.refuse(f"{group}.{name}", "choose a name that is not in use, of letters, digits, _ and -")
+                top.refuse(
+                    f"{group}.{name}",
+                    "choose a name that is not in use, of letters, digits, _ and -, with a letter first",
+                )
             taken.add(name.lower())
             groups[group][name] = Section.of(top.origin, name, table, top.locate)
     if not 1 <= len(groups["components"]) <= MAX_COMPONENTS:

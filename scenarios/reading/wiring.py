@@ -83,12 +83,11 @@ class Wiring:
         texts = given.split(",") if isinstance(given, str) else given
         if not isinstance(texts, list) or not all(isinstance(text, str) for text in texts):
             section.refuse("inputs", 'must be a list of inputs, such as ["tank.T_a"]')
-        known = {name: list(member.variables) for name, member in self.members.items()}
-        pins = [self._pin(section, "inputs", text, known, "input") for text in texts]
+        known = {f"{name}.{key}": Pin(name, key) for name, m in self.members.items() for key in m.of(Causality.INPUT)}
+        for text in [text.strip() for text in texts if not match_name(text, known)]:
+            section.refuse("inputs", f"{text} is no input of a component; {suggest(text, known)}")
+        pins = [known[name] for text in texts if (name := match_name(text, known))]
         for pin in pins:
-            if pin.variable not in self.members[pin.owner].of(Causality.INPUT):
-                problem = f"{pin} is no input of its component, so it cannot be changed in a run"
-                section.refuse("inputs", f"{problem}; remove it from this list")
             if pin in self.links and (source := self.links[pin].source).owner in self.members:
                 section.refuse("inputs", f"{pin} is connected to {source} inside the plant; remove it from this list")
         self.exposed = list(dict.fromkeys(pins))

@@ -105,7 +105,7 @@ def test_a_ring_of_users_classes_is_solved_or_warned_of_and_a_value_beyond_a_lim
     assert last["status.clock [s]"] == 151 * 86400 + 7200
     summary = run({"factor": 0, "offset": -1, "jump": 2}, {}, ring=True).summary
     assert summary["unconverged_steps"] == 2
-    assert any("did not converge in 2 steps" in text for text in summary["warnings"])
+    assert any("through status.y did not converge in 2 steps" in text for text in summary["warnings"])
 
     result = run({"offset": 103}, {})
     assert result.timeseries["status.y [-]"].tolist() == [100, 100]

@@ -62,6 +62,7 @@ def test_what_followed_the_weather_or_is_named_is_an_input_and_a_constant_is_a_p
         ({"controller.flow_per_m2": 0.004}, {"controller.flow": "0.024 kg/s"}),
         ({"collector.area": 9.0, "controller.flow": 0.03}, {"collector.area": 9, "controller.flow": 0.03}),
         ({"tank.volume": 0.5, "tank.T_set": celsius(45)}, {"tank.volume": 0.5, "tap.T_set": 45}),
+        ({"tank.backup": 1, "tank.exchanger": 3}, {"tank.backup": "none", "tank.exchanger": "ntu"}),
         ({"max_step": 600.0}, {"simulation.step": 600}),
     ],
 )
@@ -77,8 +78,11 @@ def test_a_parameter_set_in_the_fmu_acts_as_the_same_setting_in_the_scenario(val
     [
         ({"tank.volume": -1.0}, "tank.volume = -1 m3: must be"),
         ({"controller.dT_stop": 9.0}, "must be at most controller.dT_start = 7 K"),
-        ({"controller.flow_per_m2": 0.0}, "controller.flow, for this area, must be from 1e-06 to"),
+        ({"controller.flow_per_m2": 0.0}, "controller.flow, as set or as the area makes it, must be from 1e-06 to"),
         ({"collector.glycol_fraction": 0.3}, "two components of one circuit have different fluids"),
+        ({"controller.flow": 0.0}, "controller.flow, as set or"),
+        ({"tank.coupling": 2}, "tank.coupling = heat: the plant is not wired for this value"),
+        ({"controller.share_2": 0.5}, "controller.share_2 above 0 needs controller.T_sensor_2: the plant is not wired"),
         ({"tank.T_a": 20.0}, "tank.T_a = 20 K: must be"),
     ],
 )
@@ -115,12 +119,32 @@ def test_with_its_weather_inside_it_gives_the_masters_heat_at_steps_that_ignore_
     masters = solarfmu.run("domestic", settings=SUMMER_WEEK).summary["solar_kWh"]
     for dt, tolerance in ((3600, 1e-6), (86400, 1e-6), (5400, 2e-3), (1440, 2e-3)):
         with Fmu(path, start=False) as fmu:
-            fmu.slave.setupExperiment(startTime=JUNE_10)
-            fmu.slave.enterInitializationMode()
-            fmu.slave.exitInitializationMode()
-            fmu.time = JUNE_10
+            fmu.start_at(JUNE_10)
             assert solar_heat(fmu, [{}] * (7 * 86400 // dt), dt) == pytest.approx(masters, rel=tolerance)
             assert fmu.step(60)["status"] == Status.WEATHER_REPEATED
+
+
+def test_a_state_goes_on_at_its_date_in_an_fmu_that_holds_another_span_of_the_weather(tmp_path):
+    settings = ROOM | {"simulation.start": "06-05", "simulation.days": 10}
+    [earlier] = solarfmu.build("domestic", backend="python", settings=settings, with_weather=True, out=tmp_path)
+    with Fmu(built("python", with_weather=True), start=False) as first, Fmu(earlier) as second:
+        first.start_at(JUNE_10)
+        first.step(3600)
+        second.load(first.serialized(), first.time)
+        assert second.step(86400) == pytest.approx(first.step(86400), rel=1e-9, abs=1e-6)
+
+
+@pytest.mark.parametrize("listed", ["preheat", "tank"])
+def test_an_input_that_the_host_gives_serves_the_whole_circuit(listed, tmp_path):
+    changes = ('"tank.tap"', '"preheat.tap -> tank.tap"')
+    scenario = edited(tmp_path, "domestic", changes, add='[components.preheat]\ntype = "MixedTank"\n', circuits=True)
+    inputs = {f"{listed}.m_dot_load": 0.01, f"{listed}.T_set": celsius(42)}
+    [path] = solarfmu.build(scenario, backend="python", settings={"fmu.inputs": list(inputs)}, out=tmp_path)
+    with Fmu(path) as fmu:
+        fmu.step(600, **inputs)
+        assert [fmu[f"{tank}.{name}"] for tank in ("preheat", "tank") for name in ("m_dot_load", "T_set")] == [
+            *inputs.values()
+        ] * 2
 
 
 @pytest.mark.long
@@ -179,17 +203,26 @@ def test_the_page_shows_the_plant_and_says_what_to_wire(tmp_path):
     [
         ({"settings": {"fmu.inputs": "tank.T_in"}}, "tank.T_in is connected to collector.T_out inside the plant"),
         ({"settings": {"fmu.inputs": "tank.T_a, tank.UA"}}, "tank.UA is no input"),
-        ({"settings": {"fmu.inputs": ["tank.Ta"]}}, "tank has no input Ta; did you mean T_a"),
+        ({"settings": {"fmu.inputs": ["tank.Ta"]}}, "tank.Ta is no input of a component; did you mean tank.T_a"),
         ({"settings": {"fmu.inputs": 3}}, "must be a list of inputs"),
         ({"settings": {"fmu.input": "tank.T_a"}}, "did you mean inputs"),
         ({"kind": "model-exchange"}, "co-simulation only"),
         ({"preset": "selective-single"}, "--set collector.preset=selective-single"),
+        ({"settings": {"weather.latitude": 40}}, "add --with-weather"),
         ({"weather": "pvlib:723170TYA.CSV"}, "add --with-weather"),
     ],
 )
 def test_a_mistake_is_refused_with_its_remedy(arguments, message, tmp_path):
     with pytest.raises(solarfmu.InputError, match=message):
         solarfmu.build("domestic", out=tmp_path, **arguments)
+
+
+def test_two_plants_of_one_name_and_a_misspelt_example_are_refused(tmp_path):
+    path = edited(tmp_path, "trough").rename(tmp_path / "domestic.toml")
+    with pytest.raises(solarfmu.InputError, match=r"two of these would be written as domestic.fmu"):
+        solarfmu.build("domestic", path, out=tmp_path)
+    with pytest.raises(solarfmu.InputError, match="did you mean domestic"):
+        solarfmu.build("domestik", out=tmp_path)
 
 
 def test_a_component_has_no_weather_to_hold_and_an_input_without_effect_is_warned_of(tmp_path):
