@@ -11,7 +11,7 @@ from .fmu_src.archive import write_whole
 from .fmu_src.compilers import SUFFIXES
 from .fmu_src.errors import InputError, suggest
 from .reporting import report_html
-from .scenarios.exchange.plant_fmu import PlantFmu
+from .scenarios.exchange.plants.fmu import PlantFmu
 from .scenarios.exchange.ssp import ssp_bytes
 from .scenarios.master.one_fmu import simulate_as_one
 from .scenarios.master.stepping import Progress, simulate

@@ -13,7 +13,7 @@ from .fmu_src.continuous import has_rates
 from .fmu_src.errors import BuildError, InputError, suggest
 from .fmu_src.model import CO_SIMULATION, KINDS, MODEL_EXCHANGE, Model
 from .fmu_src.modelica import wrapper_files
-from .scenarios.exchange.plant_fmu import PlantFmu
+from .scenarios.exchange.plants.fmu import PlantFmu
 from .scenarios.reading.members import Member, component_types, with_values
 from .scenarios.reading.scenario import EXAMPLES, Scenario, ScenarioSource
 from .scenarios.reading.sections import Section, match_name

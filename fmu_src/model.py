@@ -45,11 +45,11 @@ def code_digest(*folders: Path) -> bytes:
     return digest.digest()
 
 
-def module_of(component: type[Component]) -> str:
-    """The module from which a generated plant imports this class. A user's gets a name that follows its text alone."""
+def module_of(component: type[Component], alias: str) -> str:
+    """The module from which a generated plant imports this class. A user's is named by its text, and not its path."""
     if is_built_in(component):
         return component.__module__
-    name = GUEST + hashlib.sha256((component.__name__ + Model(component).source).encode()).hexdigest()[:16]
+    name = GUEST + hashlib.sha256((alias + Model(component).source).encode()).hexdigest()[:16]
     sys.modules[name] = sys.modules[component.__module__]
     return name
 

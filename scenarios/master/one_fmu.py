@@ -6,7 +6,7 @@ from collections.abc import Set
 import numpy as np
 
 from ...components.declaring.variable import Causality
-from ..exchange.plant_fmu import PlantFmu
+from ..exchange.plants.fmu import PlantFmu
 from ..reading.signals import Signals
 from ..reading.wiring import Pin
 from .planning import plan_of

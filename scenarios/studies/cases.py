@@ -13,7 +13,7 @@ from typing import Any
 
 from ...fmu_src.errors import InputError
 from ...fmu_src.model import Model, code_digest, generator, own_code
-from ..exchange.plant_fmu import PlantFmu, fmu_files
+from ..exchange.plants.fmu import PlantFmu, fmu_files
 from ..master.assembly import build_all, models_of
 from ..master.one_fmu import simulate_as_one
 from ..master.stepping import simulate

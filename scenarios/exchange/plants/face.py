@@ -4,12 +4,12 @@ from collections.abc import Collection, Iterable
 from itertools import combinations
 from typing import Any
 
-from ...components.declaring.variable import Causality, Variable
-from ..reading.circuits import Circuit, groups, source_of
-from ..reading.members import ORIENTATION
-from ..reading.scenario import Scenario
-from ..reading.wiring import Pin, own_surface
-from .signals_fmu import field_names
+from ....components.declaring.variable import Causality, Variable
+from ...reading.circuits import Circuit, groups, source_of
+from ...reading.members import ORIENTATION
+from ...reading.scenario import Scenario
+from ...reading.wiring import Pin, own_surface
+from ..signals_fmu import field_names
 
 PER_AREA = "_per_m2"
 FOLLOW = -1.0  # the value of a parameter that is to follow the area, since 0 may have a meaning of its own
@@ -44,6 +44,12 @@ class Face:
 
     def name(self, pin: Pin) -> str:
         return f"{self.owners[pin.owner]}.{pin.variable}"
+
+    def related(self, pin: Pin) -> Pin | None:
+        """The parameter that limits this one, if the two can be compared only once the area is known."""
+        variable = self.variable(pin)
+        other = Pin(pin.owner, variable.below or variable.up_to)
+        return other if other.variable and (pin in self.per_area or other in self.per_area) else None
 
     def pump_names(self, circuit: Circuit) -> tuple[str, str]:
         """Those of its efficiency and of its power."""

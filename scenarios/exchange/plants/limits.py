@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from ...components.declaring.variable import Causality, Value, Variable
-from ..reading.members import Member
-from ..reading.scenario import Scenario
-from ..reading.wiring import Pin
+from ....components.declaring.variable import Causality, Value, Variable
+from ...reading.members import Member
+from ...reading.scenario import Scenario
+from ...reading.wiring import Pin
 
 
 class Unwired(NamedTuple):

@@ -8,27 +8,28 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
-from ...components import COMPONENTS
-from ...components.declaring.declaration import Component, variables
-from ...components.declaring.variable import Causality
-from ...components.plant import About
-from ...fmu_src.errors import InputError
-from ...fmu_src.model import Model
-from ...fmu_src.user_files import load_source
-from ..reading.clock import STEP
-from ..reading.members import Member
-from ..reading.scenario import Scenario
-from ..reading.sections import Section
-from ..reading.settings import value_of
-from ..reading.signals import Signals
-from ..reading.wiring import Pin
-from ..weather import Surface
-from .diagram import diagram_svg
-from .foreign import FmuFile, is_ours
-from .plant_face import Face
-from .plant_limits import unwired
-from .plant_source import HEAD, PlantSource
-from .signals_fmu import field_names, signals_model
+from ....components import COMPONENTS
+from ....components.declaring.declaration import Component, variables
+from ....components.declaring.variable import Causality
+from ....components.plant import About
+from ....fmu_src.errors import InputError
+from ....fmu_src.model import Model
+from ....fmu_src.user_files import load_source
+from ...reading.clock import STEP
+from ...reading.members import Member
+from ...reading.scenario import Scenario
+from ...reading.sections import Section
+from ...reading.settings import value_of
+from ...reading.signals import Signals
+from ...reading.wiring import Pin
+from ...weather import Surface
+from ..diagram import diagram_svg
+from ..foreign import FmuFile, is_ours
+from ..signals_fmu import field_names, signals_model
+from .code import Code
+from .face import Face
+from .limits import unwired
+from .source import HEAD, plant_source
 
 DESCRIPTION = """\
 {title}: a whole plant, with the loops between its components solved inside.
@@ -85,7 +86,7 @@ class PlantFmu:
         title = " ".join(self.scenario.title.split())
         description = DESCRIPTION.format(title=title, weather=WEATHER_INSIDE if signals else WEATHER_OUTSIDE)
         refused = unwired(self.scenario) if self.for_hosts else ()
-        return PlantSource(face, weather, series, refused).text(name, description, self._about())
+        return plant_source(Code(face, weather, series, refused), name, description, self._about())
 
     @cached_property
     def digest(self) -> str:
