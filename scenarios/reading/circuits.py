@@ -180,6 +180,14 @@ def _circuit(
     return circuit
 
 
+def downstream(circuit: Circuit, stops: Iterable[Stop]) -> list[Stop]:
+    """These passages, and all that their fluid reaches."""
+    found = list(dict.fromkeys(stops))
+    for stop in found:  # which grows
+        found += [down for up, down in circuit.joints if up == stop and down not in found]
+    return found
+
+
 def last_stop(circuit: Circuit, wanted: Callable[[Stop], bool]) -> Stop | None:
     """Of the passages that are `wanted`, the nearest to the far end of an open circuit."""
     found = list(circuit.outlets)

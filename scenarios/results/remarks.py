@@ -11,13 +11,14 @@ from ...components.declaring.passage import MAIN
 from ...components.declaring.status import MESSAGES, Status
 from ...components.declaring.variable import Meaning
 from ..master.record import Record
+from ..reading.circuits import Circuit
 from ..reading.clock import Clock
 from ..reading.members import Member
 from ..reading.scenario import Scenario
 from ..reading.wiring import Pin
 from .balances import ALLOWED, integral
 from .heat_flows import HeatFlows
-from .spans import Spans, hours
+from .spans import Series, Spans, hours
 
 STAGNATION = celsius(100.0)  # of a flat collector with no flow
 FLEETING = 0.05 / 3600.0  # h: less than any step, so only the shortest parts of one
@@ -77,11 +78,7 @@ def load_warnings(scenario: Scenario, loads: Mapping[str, Mapping[str, float]]) 
 def solar_warnings(scenario: Scenario, flows: list[HeatFlows], solar: float, heat: float) -> Iterator[str]:
     """`solar` is the solar heat, and `heat` the plant's largest total, both in kWh."""
     for stream in [circuit for circuit in scenario.circuits if circuit.is_stream]:
-        if (
-            (brought := -integral(flows, partial(HeatFlows.circuit_gain, circuit=stream)) / 3.6e6)
-            > NOTABLE * heat
-            > 1e-9
-        ):
+        if (brought := integral(flows, partial(_brought_by, stream)) / 3.6e6) > NOTABLE * heat > 1e-9:
             yield (
                 f"the open circuit {stream.name} brings {brought:.4g} kWh into the plant, which solar_fraction takes "
                 "as free; if that heat is bought, add it to the auxiliary heat"
@@ -91,6 +88,11 @@ def solar_warnings(scenario: Scenario, flows: list[HeatFlows], solar: float, hea
             f"the solar heat is {solar:.4g} kWh, as the collectors' circuits lose more than they gain; stop their "
             "flow when there is no sun, or give the collectors a circuit of their own with a controller"
         )
+
+
+def _brought_by(stream: Circuit, flows: HeatFlows) -> Series:
+    """What it takes out at other times does not make up for it."""
+    return np.maximum(0.0, -flows.circuit_gain(stream))
 
 
 def unused_notes(unused: Mapping[str, np.ndarray], heat: float) -> Iterator[str]:

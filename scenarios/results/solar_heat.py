@@ -4,7 +4,7 @@ That is found at the edge of the solar circuits, as the heat that leaves them le
 their energy balance it is the same, and it also holds for a part that does not tally its heat, such as a foreign FMU.
 """
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -12,7 +12,7 @@ import numpy as np
 
 from ...components.declaring.passage import MAIN, Role
 from ...components.declaring.variable import Tally
-from ..reading.circuits import Circuit, Stop, same_pump, sides
+from ..reading.circuits import Circuit, Stop, downstream, same_pump, sides
 from ..reading.members import Member
 from ..reading.scenario import Scenario
 from .balances import by_month
@@ -39,25 +39,41 @@ class SolarHeat:
 
     @cached_property
     def circuits(self) -> list[Circuit]:
-        """The solar circuits: those with a collector, and closed ones behind their exchangers with the same pump."""
+        """The solar circuits: those with a collector, and the closed ones behind them that only hand their heat on."""
+
+        def hands_on(circuit: Circuit, other: Circuit) -> bool:
+            has_own_use = other.strangers or any(self._stores(stop) or self._serves(stop) for stop in other.stops)
+            has_own_use = has_own_use or self._tally(Tally.AUXILIARY, other.members).any()
+            return not has_own_use or same_pump(circuit, other, self.scenario.links)
+
+        return self._reached(hands_on)
+
+    @cached_property
+    def unused(self) -> dict[str, np.ndarray]:
+        """For each open circuit with no set point, the solar heat that it takes up and gives to no store or load.
+
+        Where a heater feeds it too, it is taken to carry off the sun's heat first.
+        """
+        found, left = {}, np.maximum(0.0, self._net(self.circuits))
+        reached = self._reached(lambda *_: True)
+        for stream in [circuit for circuit in self.scenario.circuits if circuit.is_stream]:
+            entries = self._shared([stream], [circuit for circuit in reached if circuit is not stream])
+            taken = self._net([stream] if stream in self.circuits else [])
+            taken += sum(np.maximum(0.0, -self._given([stop])) for stop in entries)
+            warmed = downstream(stream, [*entries, *filter(self._collects, stream.stops)])
+            users = [stop for stop in warmed if stop in self._edge([stream]) or self._serves(stop)]
+            used = sum(np.maximum(0.0, self._given([stop])) for stop in users)
+            found[stream.name] = np.clip(taken - used, 0.0, left)
+            left = left - found[stream.name]
+        return found
+
+    def _reached(self, leads: Callable[[Circuit, Circuit], bool]) -> list[Circuit]:
+        """The circuits with a collector, and the closed ones to which an exchanger `leads` from any of those found."""
         others = [circuit for circuit in self.scenario.circuits if circuit.wanted is None]
         found = [circuit for circuit in others if any(map(self._collects, circuit.stops))]
         for circuit in found:  # which grows
             behind = [c for c in others if c not in found and not c.is_stream and self._shared([c], [circuit])]
-            found += [other for other in behind if same_pump(circuit, other, self.scenario.links)]
-        return found
-
-    @cached_property
-    def unused(self) -> dict[str, np.ndarray]:
-        """For each open circuit with no set point, the solar heat that it takes up and gives to no store or load."""
-        found = {}
-        for stream in [circuit for circuit in self.scenario.circuits if circuit.is_stream]:
-            solar = [circuit for circuit in self.circuits if circuit is not stream]
-            taken = self._net([stream] if stream in self.circuits else [])
-            taken += sum(np.maximum(0.0, -self._given([stop])) for stop in self._shared([stream], solar))
-            loads = [stop for stop in stream.stops if any(stop.owner in some.own_loads for some in self.flows)]
-            used = sum(np.maximum(0.0, self._given([stop])) for stop in dict.fromkeys(self._edge([stream]) + loads))
-            found[stream.name] = np.maximum(0.0, taken - used)
+            found += [other for other in behind if leads(circuit, other)]
         return found
 
     def _net(self, circuits: list[Circuit]) -> np.ndarray:
@@ -119,6 +135,9 @@ class SolarHeat:
 
     def _stores(self, stop: Stop) -> bool:
         return self.scenario.members[stop.owner].role is Role.STORE
+
+    def _serves(self, stop: Stop) -> bool:
+        return any(stop.owner in flows.own_loads for flows in self.flows)
 
     def _collects(self, stop: Stop) -> bool:
         return _is_collector(self.scenario.members[stop.owner]) and not self._stores(stop)

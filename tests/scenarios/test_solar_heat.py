@@ -80,6 +80,46 @@ def test_heat_that_a_cooler_carries_off_is_not_solar():
     assert noted(result.summary, f"cooler carries off {energy(result, 'exchanger.Q_transferred'):.4g} kWh")
 
 
+@pytest.mark.parametrize("cooler", ["tower", "pipe"])
+def test_heat_that_is_thrown_away_through_a_loop_with_its_own_pump_is_not_solar(cooler):
+    parts = {"panel": PANEL, "exchanger": EXCHANGER, "tank": TANK, cooler: EXCHANGER if cooler == "tower" else PIPE}
+    circuits = {
+        "solar": {"path": "panel -> tank -> exchanger -> panel", "flow": 0.05},
+        "brine": {"path": f"exchanger.secondary -> {cooler} -> exchanger.secondary", "flow": 0.04},
+    } | ({"air": {"path": "tower.secondary", "flow": 0.005, "inlet": 15}} if cooler == "tower" else {})
+    result = run(parts, circuits)
+    assert energy(result, "exchanger.Q_transferred") > 0.5
+    assert result.summary["solar_kWh"] == pytest.approx(energy(result, "tank.Q_u"), rel=1e-5)
+
+
+def test_a_cooler_on_the_tanks_own_loop_takes_from_the_solar_heat():
+    circuits = {
+        "solar": {"path": "panel -> exchanger -> panel", "flow": 0.05},
+        "second": {"path": "tank -> cooler -> exchanger.secondary -> tank", "flow": 0.04},
+        "water": {"path": "cooler.secondary", "flow": 0.005, "inlet": 15},
+    }
+    result = run({"panel": PANEL, "exchanger": EXCHANGER, "cooler": EXCHANGER, "tank": TANK}, circuits)
+    assert result.summary["solar_kWh"] == pytest.approx(energy(result, "tank.Q_u"), rel=1e-5)
+
+
+def test_collectors_after_the_tank_on_a_network_give_it_nothing_and_the_heat_that_it_buys_is_warned_of():
+    circuits = {"network": {"path": "tank -> panel", "flow": 0.01, "inlet": 50}}
+    result = run({"panel": PANEL, "tank": TANK}, circuits, (0, 0, 1000, 1000))
+    assert result.summary["carried_off_kWh"] > 0 and energy(result, "tank.Q_u") > 0.5
+    assert result.summary["solar_kWh"] == pytest.approx(0, abs=1e-9)
+    assert warned(result.summary, "network brings")
+
+
+def test_an_open_circuit_carries_off_no_more_solar_heat_than_there_was():
+    circuits = {
+        "solar": {"path": "panel -> heater -> exchanger -> tank -> panel", "flow": 0.05},
+        "feed": {"path": "exchanger.secondary", "flow": 0.05, "inlet": 30},
+    }
+    result = run({"panel": PANEL, "heater": HEATER, "exchanger": EXCHANGER, "tank": TANK | {"T_start": 70}}, circuits)
+    assert result.summary["carried_off_kWh"] > energy(result, "panel.Q_u") > 1
+    assert result.summary["solar_kWh"] == pytest.approx(0, abs=1e-9)
+
+
 @pytest.mark.parametrize("path", ["panel -> pipe", "exchanger.secondary -> pipe"])
 def test_an_open_circuit_needs_a_set_point_for_its_heat_to_count_and_a_note_says_so(path):
     parts, circuits = {"panel": PANEL, "pipe": PIPE}, {"wash": {"path": path, "flow": 0.05, "inlet": 30}}
