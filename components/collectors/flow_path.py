@@ -23,6 +23,11 @@ EXACT_ITERATIONS = 60  # after which round-off is taken to be in the way, and a 
 TRACING_RESPONSE = 1.0  # s in which heat tracing would lift a cell to its floor, in Model Exchange
 
 
+def damping_at(count: int) -> float:
+    """The share of its move that an iteration takes. It falls if the iteration is slow to settle."""
+    return 1.0 if count < 20 else 0.5 if count < 100 else 0.2
+
+
 @dataclass
 class FlowPath(Port):
     """Equal paths in parallel, each a series of equal units, each a series of cells.
@@ -68,7 +73,7 @@ class FlowPath(Port):
     T_lowest: float = T_ROOM
     T_highest: float = T_ROOM
     heating: float = 0.0
-    weight: float = 1.0  # the share of the step for which `sweep` adds to the outputs
+    weight: float = 1.0  # the share of the step for which `count_in` adds to the outputs
     slack: float = scratch(0.0)  # K of error that a rough trial may leave
     T_downstream: float = scratch(T_ROOM)  # where the fluid leaves the cell solved last
     piece: int = scratch(0)  # which stretch of the path `balance` is at, with PIECES to a cell
@@ -149,13 +154,8 @@ class FlowPath(Port):
     def march(self, m_dot: float, dt: float) -> None:
         """Try the step at this flow. It sets the outputs, and leaves the states as they are."""
         self.clear()
-        self.sweep(m_dot, dt)
-
-    def sweep(self, m_dot: float, dt: float) -> None:
-        """The same, adding to what the outputs hold."""
         self.piece = 0
-        self.T_lowest = self.T_in if m_dot > 0.0 else 1e9
-        self.T_highest = self.T_in if m_dot > 0.0 else 0.0
+        self.start_range(m_dot)
         flow = m_dot / self.paths
         T = self.T_in
         for unit in range(self.units):
@@ -163,7 +163,16 @@ class FlowPath(Port):
         self.m_dot_out = m_dot
         self.T_sensor = T
         self.T_out = T if m_dot > 0.0 else self.T_in
-        self.Q_u = m_dot * self.loop.mean_c_p(self.T_in, self.T_out) * (self.T_out - self.T_in) if m_dot else 0.0
+        self.Q_u = self.heat_carried(m_dot, self.T_in, self.T_out)
+
+    def heat_carried(self, flow: float, T_from: float, T_to: float) -> float:
+        """The W that `flow` takes up between two temperatures."""
+        return flow * self.loop.mean_c_p(T_from, T_to) * (T_to - T_from) if flow else 0.0
+
+    def start_range(self, flow: float) -> None:
+        """Begin to note the fluid's extremes. The inlet counts only while fluid enters."""
+        self.T_lowest = self.T_in if flow > 0.0 else 1e9
+        self.T_highest = self.T_in if flow > 0.0 else 0.0
 
     def finish(self) -> None:
         """Accept the last `march`."""
@@ -250,7 +259,7 @@ class FlowPath(Port):
             move = cell.T_fluid - self.T_fluid
             relaxation = aitken(relaxation, last_move, move, 0.1)  # near stagnation it would swing for long
             last_move = move
-            damping = 1.0 if count < 20 else 0.5 if count < 100 else 0.2
+            damping = damping_at(count)
             self.T_fluid += (relaxation if relaxation < damping else damping) * move
             misfit = self.settle(damping)
 
@@ -270,12 +279,16 @@ class FlowPath(Port):
         if self.exact and dt == 0.0 and self.T_floor > 0.0:
             lacking = max(0.0, size * self.capacity * (self.T_floor - T_old) / TRACING_RESPONSE - cell.stored)
             cell = Cell(cell.T_out, cell.T_end, cell.T_fluid, cell.stored + lacking, cell.heating + lacking)
-        self.T_downstream = cell.T_out
         self.iterations = max(self.iterations, count)
+        self.count_in(cell, cells, time_share, flow)
+        return cell
+
+    def count_in(self, cell: Cell, cells: float, time_share: float, flow: float) -> None:
+        """Add a solved stretch of `cells` cells to the outputs."""
+        self.T_downstream = cell.T_out
         self.T_lowest = min(self.T_lowest, cell.T_end)
         self.T_highest = max(self.T_highest, cell.T_end)
         time_share *= self.weight
         self.Q_stored += self.paths * time_share * cell.stored
         self.heating += self.paths * time_share * cell.heating
         self.record(time_share * cells / (self.units * self.cells), flow)
-        return cell

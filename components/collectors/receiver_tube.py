@@ -73,6 +73,8 @@ class Profile(NamedTuple):
     T_glass: float
 
 
+NO_LOSSES = Losses(0.0, 0.0, 0.0, 0.0, 0.0)
+NO_NETWORK = Network(1.0, 1.0, 1.0, T_ROOM, 0.0, 1.0, 0.0, 0.0, T_ROOM, 0.0)
 UNSOLVED = Profile(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
 REMEMBERED = 8 * PIECES
 
@@ -122,8 +124,8 @@ class ReceiverTube(FlowPath):
     T_tube: float = T_ROOM
     T_glass_bore: float = T_ROOM
     T_glass: float = T_ROOM
-    losses: Losses = Losses(0.0, 0.0, 0.0, 0.0, 0.0)
-    network: Network = Network(1.0, 1.0, 1.0, T_ROOM, 0.0, 1.0, 0.0, 0.0, T_ROOM, 0.0)
+    losses: Losses = NO_LOSSES
+    network: Network = NO_NETWORK
     outer_wind: float = scratch(0.0)  # these four hold for a step
     bracket_wind: float = scratch(0.0)
     wall_shape: float = scratch(0.0)

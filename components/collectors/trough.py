@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from enum import IntEnum
-from math import ceil
 from typing import ClassVar
 
 from ..declaring.declaration import Mount, celsius, input_, output, parameter, scratch
@@ -19,18 +18,17 @@ from ..physics.shading import sunlit_share
 from ..physics.trough_optics import end_loss_factor, incidence_modifier, mirror_efficiency
 from ..solving.fixed_point import MAX_ROUNDS, FixedPoint
 from ..solving.numerics import clamp
-from ..solving.roots import Bracket
+from ..solving.roots import MAX_TRIALS, Bracket
 from .flow_path import EXACT, MAX_CELLS
-from .receiver_tube import ReceiverTube
+from .linear_loop import Targets
+from .linearized_tube import LinearizedTube
 
 LEAST_FLOW = 1e-4  # of m_dot: a set point that needs less than this closes the valve
 LEAST_RISE = 1.0  # K: the valve closes rather than pass fluid that gains less
-MAX_TRIALS = 100
 MAX_ROUGH_TRIALS = 8
 TRIM = 2.0  # per K that is close enough: the share by which the last flow may change without a trial, as the heat stays
 ROUGHEST = 10.0  # K that the first rough trial may leave in a surface
-CONTROL_STEP = 200.0  # s for which valve and focus hold while a loop with thermal mass warms or cools
-MAX_CONTROL_STEPS = 36
+CONTROL_STEP = 200.0  # s: the longest step of a loop with thermal mass for which valve and focus are set only once
 LOOK_AHEAD = 2.0  # s: the least time over which valve and focus of such a loop hold its mean outlet
 
 
@@ -40,7 +38,7 @@ class Control(IntEnum):
 
 
 @dataclass
-class TroughReceiver(ReceiverTube):
+class TroughReceiver(LinearizedTube):
     """Loops of parabolic troughs, with the five-surface balance of the receiver marched along the tube.
 
     With `control` at set-point, m_dot is the most that the pump can give, and m_dot_out is what a valve
@@ -143,7 +141,7 @@ class TroughReceiver(ReceiverTube):
         self.begin_step()
         controlled = self.concentrated > 0.0 or self.control == Control.SET_POINT
         if self.capacity > 0.0 and controlled and dt > CONTROL_STEP:
-            self.operate_in_parts(min(ceil(dt / CONTROL_STEP), MAX_CONTROL_STEPS), dt)
+            self.operate_in_parts(dt)
         elif self.capacity > 0.0 and controlled and dt < LOOK_AHEAD and (dt > 0.0 or self.exact):
             self.operate_ahead(dt)
         else:
@@ -190,7 +188,7 @@ class TroughReceiver(ReceiverTube):
         if self.control == Control.SET_POINT and m_dot > self.minimum_flow:
             self.throttle(m_dot, dt)
         else:
-            self.attempt(m_dot, dt)
+            self.march(m_dot, dt)
         self.overheating = self.T_sensor - self.T_max
         if self.overheating > 0.0 and self.concentrated > 0.0:
             self.defocus(dt)
@@ -202,36 +200,20 @@ class TroughReceiver(ReceiverTube):
         began on the other, and the valve would swing for ever.
         """
         self.operate(LOOK_AHEAD)
-        self.attempt(self.m_dot_out, dt)
+        self.march(self.m_dot_out, dt)
         self.finish()
 
-    def operate_in_parts(self, parts: int, dt: float) -> None:
+    def operate_in_parts(self, dt: float) -> None:
         """One setting for a long step would let a warming loop end far above the limit that its mean keeps."""
-        flow = heat = T_sensor = focus = 0.0
-        self.clear()
-        for _ in range(parts):
-            self.weight = 0.0
-            self.operate(dt / parts)
-            self.weight = 1.0 / parts
-            self.sweep(self.m_dot_out, dt / parts)
-            self.finish()
-            flow += self.m_dot_out
-            heat += self.Q_u
-            T_sensor += self.T_sensor
-            focus += self.focus
-        self.weight = 1.0
-        self.set_focus(focus / parts)
-        self.m_dot_out = min(flow / parts, self.m_dot)
-        self.Q_u = heat / parts
-        self.T_sensor = T_sensor / parts
-        self.T_out = self.loop.changed(self.T_in, heat / flow) if flow else self.T_in
-        self.eta = self.efficiency()
+        most = self.inflow()
+        least = min(self.minimum_flow, most) if self.control == Control.SET_POINT else most
+        self.set_focus(1.0)
+        focus = self.run_in_parts(Targets(least, most, self.target(), self.T_max, self.close_enough()), dt)
+        self.set_focus(focus)
 
-    def attempt(self, m_dot: float, dt: float) -> None:
-        """Try a flow. Within a part of a step, that must leave the outputs of the earlier parts alone."""
-        if self.weight > 0.0:
-            self.clear()
-        self.sweep(m_dot, dt)
+    def target(self) -> float:
+        """The outlet temperature that the valve holds."""
+        return max(self.T_set, self.T_in + LEAST_RISE)
 
     def concentrate(self) -> None:
         self.K = incidence_modifier(self.theta, self.modifier_linear, self.modifier_quadratic)
@@ -257,7 +239,7 @@ class TroughReceiver(ReceiverTube):
         The heat gained hardly depends on the flow, so the flow that it could bring to the set point is nearly
         the answer. The search comes down to it from above.
         """
-        T_target = max(self.T_set, self.T_in + LEAST_RISE)
+        T_target = self.target()
         rise = self.loop.enthalpy(T_target) - self.loop.enthalpy(self.T_in)
         least = max(self.minimum_flow, LEAST_FLOW * most)
         flow = most
@@ -270,10 +252,10 @@ class TroughReceiver(ReceiverTube):
         self.search.start(least, most, slope)
         while True:
             if flow == least and only_sun and self.minimum_flow == 0.0:
-                self.attempt(0.0, dt)
+                self.march(0.0, dt)
                 if self.T_sensor < T_target:  # no flow is hotter than stagnation
                     return
-            self.attempt(flow, dt)
+            self.march(flow, dt)
             wanted = self.Q_u / rise
             miss = abs(self.T_out - T_target)
             if miss < self.close_enough() or (flow == most and wanted >= most):
@@ -284,7 +266,7 @@ class TroughReceiver(ReceiverTube):
                 return
             if flow == least and wanted < least:
                 if least > self.minimum_flow:
-                    self.attempt(self.minimum_flow, dt)
+                    self.march(self.minimum_flow, dt)
                 return
             if self.search.exhausted():
                 if self.search.rounds >= MAX_ROUNDS:
@@ -303,10 +285,10 @@ class TroughReceiver(ReceiverTube):
         self.search.start(least, most)
         self.slack = ROUGHEST
         if least < flow < 100.0 * least and self.minimum_flow == 0.0:  # so weak a sun seldom reaches the set point
-            self.attempt(0.0, dt)
+            self.march(0.0, dt)
             flow = least if self.T_sensor < T_target - 2.0 * ROUGHEST else flow
         while least < flow and self.slack > 1e-4 * ROUGHEST and self.search.rounds < MAX_ROUGH_TRIALS:
-            self.attempt(flow, dt)
+            self.march(flow, dt)
             wanted = self.Q_u / rise
             if flow == most and wanted >= most:
                 break
@@ -316,16 +298,16 @@ class TroughReceiver(ReceiverTube):
         return flow
 
     def defocus(self, dt: float) -> None:
-        """Find the focus that holds T_sensor at T_max. `attempt` has just found it higher in full focus."""
+        """Find the focus that holds T_sensor at T_max. `march` has just found it higher in full focus."""
         excess = self.T_sensor - self.T_max
         self.set_focus(0.0)
-        self.attempt(self.m_dot_out, dt)
+        self.march(self.m_dot_out, dt)
         if self.T_sensor >= self.T_max:
             return
         self.bracket.start(1.0, excess, 0.0, self.T_sensor - self.T_max)
         for _ in range(MAX_TRIALS):
             self.set_focus(self.bracket.guess())
-            self.attempt(self.m_dot_out, dt)
+            self.march(self.m_dot_out, dt)
             excess = self.T_sensor - self.T_max
             self.bracket.update(self.focus, excess)
             if abs(excess) < self.close_enough() or self.bracket.width() < 1e-12:

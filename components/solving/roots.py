@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+MAX_TRIALS = 100  # after which a caller should give up
+
 
 @dataclass
 class Bracket:

@@ -1,0 +1,102 @@
+"""A trough loop whose heat gains are straight lines, so that valve and focus can be tried at little cost."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ..declaring.declaration import scratch
+from ..physics.cell import Cell, solve_cell
+from ..solving.roots import MAX_TRIALS, Bracket
+from .flow_path import MAX_CELLS
+
+
+class Segment(NamedTuple):
+    """A cell that gains dark + focus * sun - slope * T, in W."""
+
+    dark: float
+    sun: float
+    slope: float
+    c_p: float  # J/(kg K), the mean between its inlet and its outlet
+    T_old: float  # K at its outlet, when the time begins
+
+
+class Targets(NamedTuple):
+    """What valve and focus must do. A flow that is given is both `least` and `most`."""
+
+    least: float  # kg/s through all loops
+    most: float
+    T_set: float  # K that the valve holds
+    T_max: float  # K that the focus keeps to
+    tolerance: float  # K by which either may be missed
+
+
+@dataclass
+class LinearLoop:
+    """Equal loops of cells with thermal mass, over a time `dt` for which the flow and the focus hold."""
+
+    loops: int = scratch(1)
+    count: int = scratch(1)  # of the cells in one loop
+    capacity: float = scratch(1.0)  # J/K of one cell
+    T_in: float = scratch(0.0)
+    T_floor: float = scratch(0.0)
+    dt: float = scratch(0.0)
+    segments: list[Segment] = scratch([Segment(0.0, 0.0, 1.0, 1.0, 0.0)] * MAX_CELLS)
+
+    m_dot: float = scratch(0.0)  # these four are of the last trial
+    focus: float = scratch(1.0)
+    T_out: float = scratch(0.0)  # the mean over the time
+    cells: list[Cell] = scratch([Cell(0.0, 0.0, 0.0, 0.0, 0.0)] * MAX_CELLS)
+    bracket: Bracket = scratch(Bracket())
+
+    def attempt(self, m_dot: float, focus: float) -> None:
+        """Solve the cells in turn, each fed by the mean outlet of the one before."""
+        flow = m_dot / self.loops
+        T = self.T_in
+        for i in range(self.count):
+            dark, sun, slope, c_p, T_old = self.segments[i]
+            cell = solve_cell(dark + focus * sun, slope, flow * c_p, T, self.capacity, T_old, self.dt, self.T_floor)
+            self.cells[i] = cell
+            T = cell.T_out
+        self.m_dot = m_dot
+        self.focus = focus
+        self.T_out = T
+
+    def regulate(self, targets: Targets) -> bool:
+        """Set the valve in full focus, and then the focus. Returns False if a search fails."""
+        found = self.throttle(targets)
+        if found and self.T_out > targets.T_max and self.segments[0].sun > 0.0:
+            found = self.defocus(targets)
+        return found
+
+    def throttle(self, targets: Targets) -> bool:
+        """Find the flow that holds the set point, starting from the last one. A cold outlet keeps the valve shut."""
+        least, most, T_set, _, tolerance = targets
+        last = self.m_dot
+        self.attempt(least, 1.0)
+        excess = self.T_out - T_set
+        if excess <= 0.0 or least == most:
+            return True
+        self.attempt(most, 1.0)
+        if self.T_out >= T_set:
+            return True
+        self.bracket.start(least, excess, most, self.T_out - T_set)
+        for trial in range(MAX_TRIALS):
+            self.attempt(last if trial == 0 and least < last < most else self.bracket.guess(), 1.0)
+            if abs(self.T_out - T_set) < tolerance:
+                return True
+            self.bracket.update(self.m_dot, self.T_out - T_set)
+        return False
+
+    def defocus(self, targets: Targets) -> bool:
+        """Find the focus that holds the limit. The last trial has passed it in full focus."""
+        _, _, _, T_max, tolerance = targets
+        excess = self.T_out - T_max
+        self.attempt(self.m_dot, 0.0)
+        if self.T_out >= T_max:
+            return True
+        self.bracket.start(1.0, excess, 0.0, self.T_out - T_max)
+        for _ in range(MAX_TRIALS):
+            self.attempt(self.m_dot, self.bracket.guess())
+            if abs(self.T_out - T_max) < tolerance:
+                return True
+            self.bracket.update(self.focus, self.T_out - T_max)
+        return False
