@@ -174,6 +174,10 @@ class FlowPath(Port):
         self.T_lowest = self.T_in if flow > 0.0 else 1e9
         self.T_highest = self.T_in if flow > 0.0 else 0.0
 
+    def widen_range(self, T: float) -> None:
+        self.T_lowest = min(self.T_lowest, T)
+        self.T_highest = max(self.T_highest, T)
+
     def finish(self) -> None:
         """Accept the last `march`."""
         if self.capacity > 0.0:
@@ -286,8 +290,7 @@ class FlowPath(Port):
     def count_in(self, cell: Cell, cells: float, time_share: float, flow: float) -> None:
         """Add a solved stretch of `cells` cells to the outputs."""
         self.T_downstream = cell.T_out
-        self.T_lowest = min(self.T_lowest, cell.T_end)
-        self.T_highest = max(self.T_highest, cell.T_end)
+        self.widen_range(cell.T_end)
         time_share *= self.weight
         self.Q_stored += self.paths * time_share * cell.stored
         self.heating += self.paths * time_share * cell.heating

@@ -8,15 +8,18 @@ from ..physics.cell import Cell, solve_cell
 from ..solving.roots import MAX_TRIALS, Bracket
 from .flow_path import MAX_CELLS
 
+MAX_STRETCHES = 16  # more would add little, and every roll-back of any trough copies them
 
-class Segment(NamedTuple):
-    """A cell that gains dark + focus * sun - slope * T, in W."""
 
+class Stretch(NamedTuple):
+    """The cells from `first` to before `end`, each of which gains dark + focus * sun - slope * T, in W."""
+
+    first: int
+    end: int
     dark: float
     sun: float
     slope: float
     c_p: float  # J/(kg K), the mean between its inlet and its outlet
-    T_old: float  # K at its outlet, when the time begins
 
 
 class Targets(NamedTuple):
@@ -34,28 +37,37 @@ class LinearLoop:
     """Equal loops of cells with thermal mass, over a time `dt` for which the flow and the focus hold."""
 
     loops: int = scratch(1)
-    count: int = scratch(1)  # of the cells in one loop
+    count: int = scratch(1)  # of the stretches in one loop
     capacity: float = scratch(1.0)  # J/K of one cell
     T_in: float = scratch(0.0)
     T_floor: float = scratch(0.0)
     dt: float = scratch(0.0)
-    segments: list[Segment] = scratch([Segment(0.0, 0.0, 1.0, 1.0, 0.0)] * MAX_CELLS)
+    stretches: list[Stretch] = scratch([Stretch(0, 1, 0.0, 0.0, 1.0, 1.0)] * MAX_STRETCHES)
+    T_old: list[float] = scratch([0.0] * MAX_CELLS)  # at each cell's outlet, when the time begins
 
-    m_dot: float = scratch(0.0)  # these four are of the last trial
+    m_dot: float = scratch(0.0)  # these five are of the last trial
     focus: float = scratch(1.0)
     T_out: float = scratch(0.0)  # the mean over the time
-    cells: list[Cell] = scratch([Cell(0.0, 0.0, 0.0, 0.0, 0.0)] * MAX_CELLS)
+    T_end: list[float] = scratch([0.0] * MAX_CELLS)
+    solved: list[Cell] = scratch([Cell(0.0, 0.0, 0.0, 0.0, 0.0)] * MAX_STRETCHES)  # each stretch as a whole
     bracket: Bracket = scratch(Bracket())
 
     def attempt(self, m_dot: float, focus: float) -> None:
         """Solve the cells in turn, each fed by the mean outlet of the one before."""
         flow = m_dot / self.loops
         T = self.T_in
-        for i in range(self.count):
-            dark, sun, slope, c_p, T_old = self.segments[i]
-            cell = solve_cell(dark + focus * sun, slope, flow * c_p, T, self.capacity, T_old, self.dt, self.T_floor)
-            self.cells[i] = cell
-            T = cell.T_out
+        for k in range(self.count):
+            first, end, dark, sun, slope, c_p = self.stretches[k]
+            source = dark + focus * sun
+            T_fluid = stored = heating = 0.0
+            for i in range(first, end):
+                cell = solve_cell(source, slope, flow * c_p, T, self.capacity, self.T_old[i], self.dt, self.T_floor)
+                self.T_end[i] = cell.T_end
+                T = cell.T_out
+                T_fluid += cell.T_fluid
+                stored += cell.stored
+                heating += cell.heating
+            self.solved[k] = Cell(T, self.T_end[end - 1], T_fluid / (end - first), stored, heating)
         self.m_dot = m_dot
         self.focus = focus
         self.T_out = T
@@ -63,7 +75,7 @@ class LinearLoop:
     def regulate(self, targets: Targets) -> bool:
         """Set the valve in full focus, and then the focus. Returns False if a search fails."""
         found = self.throttle(targets)
-        if found and self.T_out > targets.T_max and self.segments[0].sun > 0.0:
+        if found and self.T_out > targets.T_max and self.stretches[0].sun > 0.0:
             found = self.defocus(targets)
         return found
 

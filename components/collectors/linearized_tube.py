@@ -7,8 +7,8 @@ from ..declaring.declaration import scratch
 from ..declaring.status import Status
 from ..physics.annulus import Annulus
 from ..physics.cell import Cell
-from .flow_path import MAX_CELLS, MAX_ITERATIONS, damping_at
-from .linear_loop import LinearLoop, Segment, Targets
+from .flow_path import MAX_ITERATIONS, damping_at
+from .linear_loop import MAX_STRETCHES, LinearLoop, Stretch, Targets
 from .receiver_tube import NO_LOSSES, NO_NETWORK, Losses, Network, ReceiverTube
 
 SHORTEST_PART = 60.0  # s for which valve and focus hold while the loop warms or cools quickly
@@ -23,7 +23,7 @@ VALVE_ROUNDS = 20  # after which the valve is held; half a dozen are usual
 
 
 class Section(NamedTuple):
-    """The temperatures across one cell, and its balance as it was last linearised."""
+    """The temperatures across one stretch of the tube, and its balance as it was last linearised."""
 
     T_fluid: float
     T_bore: float
@@ -51,11 +51,12 @@ class LinearizedTube(ReceiverTube):
     """A receiver that hands its cells' gains to a `LinearLoop` as lines, and follows that loop's solution.
 
     `march` converges one cell after the other, so each trial of a flow costs several radial balances for each cell.
-    Here a round takes one for each cell, and the whole search for flow and focus runs on the lines.
+    Here a round takes one for each cell, and the whole search for flow and focus runs on the lines. In a loop of
+    more than MAX_STRETCHES cells, neighbours share a balance.
     """
 
     linear: LinearLoop = field(default_factory=LinearLoop)
-    sections: list[Section] = scratch([Section(0.0, 0.0, 0.0, 0.0, 0.0, NO_LOSSES, NO_NETWORK)] * MAX_CELLS)
+    sections: list[Section] = scratch([Section(0.0, 0.0, 0.0, 0.0, 0.0, NO_LOSSES, NO_NETWORK)] * MAX_STRETCHES)
     full_sun_3: float = scratch(0.0)  # sun_3 and sun_5 in full focus
     full_sun_5: float = scratch(0.0)
 
@@ -117,48 +118,55 @@ class LinearizedTube(ReceiverTube):
         self.report(Status.NO_CONVERGENCE)
 
     def start_sections(self) -> None:
-        """Guess each cell from its state and from the cell solved last, and the flow from the last step's."""
+        """Guess each stretch from its state and from the cell solved last, and the flow from the last step's."""
         self.full_sun_3 = self.sun_3
         self.full_sun_5 = self.sun_5
         self.linear.loops = self.paths
-        self.linear.count = self.cells
+        self.linear.count = min(self.cells, MAX_STRETCHES)
         self.linear.capacity = self.cell_size * self.capacity
         self.linear.T_in = self.T_in
         self.linear.T_floor = self.T_floor
         self.linear.m_dot = self.m_dot_out
         self.linear.focus = 1.0
         for i in range(self.cells):
-            T = self.T_cell[i]
+            self.linear.T_old[i] = self.T_cell[i]
+        for k in range(self.linear.count):
+            T = self.T_cell[self.first_cell(k)]
             self.shift(T - self.T_fluid)
-            self.store(i)
-            self.linear.cells[i] = Cell(T, T, T, 0.0, 0.0)
+            self.store(k)
+            self.linear.solved[k] = Cell(T, T, T, 0.0, 0.0)
+
+    def first_cell(self, k: int) -> int:
+        """The cell at which stretch `k` begins."""
+        return k * self.cells // self.linear.count
 
     def linearize_sections(self, flow: float) -> None:
         """Give the linear loop its lines, about the present temperatures and focus, and `flow` in each loop."""
         size = self.cell_size
         T_up = self.T_in
-        for i in range(self.cells):
-            self.load(i)
+        for k in range(self.linear.count):
+            self.load(k)
             self.enter(T_up)
             source, slope = self.linearize(flow)
-            self.store(i)
+            self.store(k)
             removal = slope / self.network.slope  # the share of further sunlight that reaches the fluid
             dark = source - removal * self.sun_3
             sun = removal * self.full_sun_3
-            T_out = self.linear.cells[i].T_out
+            T_out = self.linear.solved[k].T_out
             c_p = self.loop.mean_c_p(T_up, T_out)
-            self.linear.segments[i] = Segment(size * dark, size * sun, size * slope, c_p, self.T_cell[i])
+            first, end = self.first_cell(k), self.first_cell(k + 1)
+            self.linear.stretches[k] = Stretch(first, end, size * dark, size * sun, size * slope, c_p)
             T_up = T_out
 
     def settle_sections(self, damping: float) -> float:
         """Move fluid and surfaces `damping` of the way to the linear loop's solution; return the largest misfit."""
         largest = 0.0
-        for i in range(self.cells):
-            self.load(i)
-            move = self.linear.cells[i].T_fluid - self.T_fluid
+        for k in range(self.linear.count):
+            self.load(k)
+            move = self.linear.solved[k].T_fluid - self.T_fluid
             self.T_fluid += damping * move
             misfit = self.settle(damping)
-            self.store(i)
+            self.store(k)
             largest = max(largest, abs(move), misfit)
         return largest
 
@@ -167,16 +175,21 @@ class LinearizedTube(ReceiverTube):
         self.m_dot_out = self.linear.m_dot
         flow = self.m_dot_out / self.paths
         self.start_range(flow)
-        change = 0.0
         T_up = self.T_in
+        for k in range(self.linear.count):
+            solved = self.linear.solved[k]
+            cells = float(self.first_cell(k + 1) - self.first_cell(k))
+            gain = self.heat_carried(flow, T_up, solved.T_out) + solved.stored - solved.heating
+            self.load(k)
+            self.close_losses(gain / (cells * self.cell_size))
+            self.count_in(solved, cells, 1.0, flow)
+            T_up = solved.T_out
+        change = 0.0
         for i in range(self.cells):
-            cell = self.linear.cells[i]
-            self.load(i)
-            self.close_losses((self.heat_carried(flow, T_up, cell.T_out) + cell.stored - cell.heating) / self.cell_size)
-            self.count_in(cell, 1.0, 1.0, flow)
-            self.T_trial[i] = cell.T_end
-            change = max(change, abs(cell.T_end - self.T_cell[i]))
-            T_up = cell.T_out
+            T = self.linear.T_end[i]
+            change = max(change, abs(T - self.T_cell[i]))
+            self.widen_range(T)
+            self.T_trial[i] = self.linear.T_old[i] = T
         self.finish()
         return change
 
@@ -190,12 +203,12 @@ class LinearizedTube(ReceiverTube):
         radiation = 0.0 if self.annulus == Annulus.BROKEN_GLASS else outwards - gas
         self.losses = Losses(gas, radiation, bracket, wind, outwards + self.sun_5 - wind)
 
-    def load(self, i: int) -> None:
-        """Make cell `i` the one that `linearize`, `settle` and `record` work on."""
-        section = self.sections[i]
+    def load(self, k: int) -> None:
+        """Make stretch `k` the one that `linearize`, `settle` and `record` work on."""
+        section = self.sections[k]
         self.T_fluid, self.T_bore, self.T_tube, self.T_glass_bore, self.T_glass, self.losses, self.network = section
 
-    def store(self, i: int) -> None:
-        self.sections[i] = Section(
+    def store(self, k: int) -> None:
+        self.sections[k] = Section(
             self.T_fluid, self.T_bore, self.T_tube, self.T_glass_bore, self.T_glass, self.losses, self.network
         )

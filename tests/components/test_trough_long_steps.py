@@ -20,6 +20,7 @@ HOURS = {
     "given flow": {"control": Control.GIVEN_FLOW, "m_dot": 1},
     "no flow": {"m_dot": 0},
     "minimum flow": {"I_T": 300, "minimum_flow": 1.0, "loops": 3, "segments": 8},
+    "segments that share a balance": {"segments": 40, "T_start": 500, "control": Control.GIVEN_FLOW, "m_dot": 2},
     "tracing": {"I_T": 0, "freeze_protection": True, "T_protect": 420, "T_start": 440},
     "broken glass": {"annulus": Annulus.BROKEN_GLASS, "T_start": 500},
 }
