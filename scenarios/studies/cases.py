@@ -6,12 +6,13 @@ import tempfile
 import threading
 import weakref
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from ...fmu_src.errors import InputError
+from ...fmu_src.errors import BuildError, InputError
 from ...fmu_src.model import Model, code_digest, generator, own_code
 from ..exchange.plants.fmu import PlantFmu, fmu_files
 from ..master.assembly import build_all, models_of
@@ -73,12 +74,18 @@ class Study:
         return scenario
 
     def build(self, scenario: Scenario) -> None:
-        """Build a case's FMUs here, and not in every worker. Cases of its structure then run as one FMU."""
+        """Build a case's FMUs here, and not in every worker. Cases of the first one's structure run as one FMU.
+
+        A user's class may translate to C but for its `aperture`, which only a plant calls. Separate FMUs serve it then.
+        """
         fmu = _plant_fmu(scenario)
-        if fmu and not self.plant:
-            self.plant = fmu.digest
-        as_one = fmu and fmu.digest == self.plant
-        build_all({"": Model(fmu.component)} if fmu and as_one else models_of(scenario), self.backend, [])
+        if fmu and self.plant in ("", fmu.digest):
+            with suppress(BuildError):
+                backend, _ = build_all({"": Model(fmu.component)}, self.backend, [])
+                if backend == "native" or build_all(models_of(scenario), self.backend, [])[0] == backend:
+                    self.plant = fmu.digest
+                    return
+        build_all(models_of(scenario), self.backend, [])
 
     def keep_files(self, values: Iterable[Any]) -> None:
         """Keep the files that these values of settings may name, as in `mine.py:Class`."""

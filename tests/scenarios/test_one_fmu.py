@@ -143,6 +143,27 @@ def test_a_sweep_builds_one_fmu_for_all_designs_and_leaves_another_structure_to_
         assert row[list(FIGURES)].to_dict() == pytest.approx({key: masters[key] for key in FIGURES}, abs=1e-4)
 
 
+@pytest.mark.long
+@pytest.mark.parametrize("choice", ["auto", "native"])
+def test_a_sweep_keeps_native_fmus_for_a_class_whose_aperture_is_outside_the_subset(choice, tmp_path):
+    source = """
+from dataclasses import dataclass
+from solarfmu.components import RatedCollector
+
+@dataclass
+class Panel(RatedCollector):
+    def aperture(self) -> float:
+        return sum([self.area, 1.0])
+"""
+    (tmp_path / "panel.py").write_text(source)
+    path = edited(
+        tmp_path, "domestic", ('"FlatPlateCollector"\npreset = "selective-single"', '"panel.py"'), circuits=True
+    )
+    row = solarfmu.sweep(path, {"collector.area": [3]}, settings=SUMMER_WEEK, backend=choice, jobs=1).table.iloc[0]
+    assert row["collector_area_m2"] == 4
+    assert "Python FMUs" not in row["warnings"]
+
+
 def only_components(_, names):
     return [name for name in names if not name.startswith(("FlatPlate", "MixedTank", "Differential"))]
 
