@@ -46,6 +46,7 @@ class Meaning(Enum):
     FLOW_READING = "a controller's input that tells it which flow its readings belong to"
     PUMP_POWER = "the parameter that gives a pump's electric power"
     DRAIN_BACK = "the parameter that says that the fluid drains out at rest"
+    OWN_LOAD = "an input of heat that a component is to serve beside its tap"
     SWITCH_TIME = "the share of the step after which the component switches; the master ends a part of the step there"
 
 

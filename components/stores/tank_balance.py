@@ -66,7 +66,9 @@ class TankBalance(Port):
     m_dot_load: float = tap_flow("Draw at the tap, replaced from the mains")
     T_mains: float = input_(celsius(15.0), "K", "Temperature of the mains", T_LOWEST, T_HIGHEST)
     T_set: float = input_(celsius(55.0), "K", "Temperature wanted at the tap", T_LOWEST, T_HIGHEST)
-    Q_load: float = input_(0.0, "W", "Heat load, served while the tank is above T_load_min", 0.0, 1e10)
+    Q_load: float = input_(
+        0.0, "W", "Heat load, served while the tank is above T_load_min", 0.0, 1e10, meaning=Meaning.OWN_LOAD
+    )
     T_backup: float = input_(celsius(60.0), "K", "Where a heater in the tank switches off", T_LOWEST, T_HIGHEST)
 
     Q_u: float = output("W", "Mean heat given to the store by the solar loop", tally=Tally.SOLAR)

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import polynomial
 
-from ...components.declaring.variable import ZERO_CELSIUS, Tally
+from ...components.declaring.declaration import is_built_in
+from ...components.declaring.variable import ZERO_CELSIUS, Meaning, Tally
 from ...components.physics.fluids import Medium
 from ..master.record import pump_power
 from ..reading.circuits import Circuit, Stop, source_of, stops_of
@@ -124,14 +125,20 @@ class HeatFlows:
             self.own_loads[name] = Load(demand, delivered, unmet)
             return
         T_in = self.spans[tap.inlet]
-        other = demand - np.maximum(0.0, self._heat(tap, T_in, self.spans[tap.set_point]))
-        other = np.where(np.abs(other) > NOISE * (np.abs(demand) + 1e4 * (1.0 + self.flow(tap))), other, 0.0)
-        served = 0.0
-        if other.any():
+        other, served = self._beside(tap, demand), 0.0
+        if np.any(other):
             served = np.clip(delivered - self._heat(tap, T_in, self.spans[tap.outlet]), 0.0, np.maximum(other, 0.0))
             self.own_loads[name] = Load(other, served, np.clip(other - served, 0.0, unmet))
         own = self.own_loads.get(name, Load(0.0, 0.0, 0.0))
         self.tapped[tap] = Load(demand - other, delivered - served, unmet - own.unmet)
+
+    def _beside(self, tap: Stop, demand: Series) -> Series:
+        """The part of a component's demand that is not its tap's. A user's class need not declare it."""
+        member = self.scenario.members[tap.owner]
+        if member.file.built_in if member.file else is_built_in(type(member.declared)):
+            return self.spans.total(tap.owner, member.meaning(Meaning.OWN_LOAD))
+        other = demand - np.maximum(0.0, self._heat(tap, self.spans[tap.inlet], self.spans[tap.set_point]))
+        return np.where(np.abs(other) > NOISE * (np.abs(demand) + 1e4 * (1.0 + self.flow(tap))), other, 0.0)
 
     def _load(self, circuit: Circuit) -> Load:
         """What the far end of an open circuit wants, over what enters it."""

@@ -14,7 +14,7 @@ from ..reading.signals import Signals
 from ..reading.wiring import IRRADIANCE, Link, Pin
 
 Series = Any  # an array with a value for each span, or one number for them all
-WATCHED = (Meaning.COLLECTOR_TEMPERATURE, Meaning.RUN_SHARE)  # they show stagnation
+WATCHED = (Meaning.COLLECTOR_TEMPERATURE, Meaning.RUN_SHARE, Meaning.OWN_LOAD)
 
 
 @dataclass

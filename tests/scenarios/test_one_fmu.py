@@ -79,7 +79,8 @@ def test_every_column_of_a_week_with_cut_steps_is_the_masters(backend):
     assert ours.to_numpy() == pytest.approx(masters.to_numpy(), rel=1e-6, abs=1e-6)
 
 
-@pytest.mark.parametrize("seed", seeds(3, int(os.environ.get("SOLARFMU_PLANTS", 60))))
+# In plant 214 a tank's inlet crosses its set point within a cut step, which must not look like a load of its own.
+@pytest.mark.parametrize("seed", [*seeds(2, int(os.environ.get("SOLARFMU_PLANTS", 60))), pytest.param(214, id="cross")])
 def test_a_random_plant_gives_the_totals_of_the_master(seed, monkeypatch):
     scenario = RandomPlant(seed).scenario
     masters = solarfmu.run(scenario).summary
@@ -148,19 +149,18 @@ def test_a_sweep_builds_one_fmu_for_all_designs_and_leaves_another_structure_to_
 def test_a_sweep_keeps_native_fmus_for_a_class_whose_aperture_is_outside_the_subset(choice, tmp_path):
     source = """
 from dataclasses import dataclass
-from solarfmu.components import RatedCollector
+from solarfmu.components import Pipe
 
 @dataclass
-class Panel(RatedCollector):
+class Hose(Pipe):
     def aperture(self) -> float:
-        return sum([self.area, 1.0])
+        return sum([self.length, 1.0])
 """
-    (tmp_path / "panel.py").write_text(source)
-    path = edited(
-        tmp_path, "domestic", ('"FlatPlateCollector"\npreset = "selective-single"', '"panel.py"'), circuits=True
-    )
+    (tmp_path / "hose.py").write_text(source)
+    hose = '[components.hose]\ntype = "hose.py"\nlength = 2\n'
+    path = edited(tmp_path, "domestic", ("collector -> tank", "collector -> hose -> tank"), add=hose, circuits=True)
     row = solarfmu.sweep(path, {"collector.area": [3]}, settings=SUMMER_WEEK, backend=choice, jobs=1).table.iloc[0]
-    assert row["collector_area_m2"] == 4
+    assert row["collector_area_m2"] == 3 + 2 + 1
     assert "Python FMUs" not in row["warnings"]
 
 
