@@ -42,9 +42,9 @@ class SolarHeat:
         """The solar circuits: those with a collector, and the closed ones behind them that only hand their heat on."""
 
         def hands_on(circuit: Circuit, other: Circuit) -> bool:
-            has_own_use = other.strangers or any(self._stores(stop) or self._serves(stop) for stop in other.stops)
-            has_own_use = has_own_use or self._tally(Tally.AUXILIARY, other.members).any()
-            return not has_own_use or same_pump(circuit, other, self.scenario.links)
+            has_source = other.strangers or self._tally(Tally.AUXILIARY, other.members).any()
+            has_use = any(self._stores(stop) or self._serves(stop) for stop in other.stops)
+            return not (has_source or has_use) or same_pump(circuit, other, self.scenario.links)
 
         return self._reached(hands_on)
 
