@@ -16,7 +16,7 @@ def connect(plant: Plant, members: Mapping[str, Member], plan: Plan) -> None:
         groups = instance.by_group([output for output in instance.outputs() if Pin(name, output) in read])
         plant.slots |= {Pin(name, output): _allot(plant) for _, names, _ in groups for output in names}
     guesses = {pin: _allot(plant) for loop in plan.loops for pin in loop.unknowns}
-    guessing = {target for loop in plan.loops for target in loop.guessing}
+    guessing = plan.guessing
 
     for name, instance in plant.instances.items():
         inputs = {

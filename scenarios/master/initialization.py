@@ -5,9 +5,8 @@ from ..instances.instance import Instance
 from ..reading.scenario import Scenario
 from ..reading.signals import Signals
 from .loops import Loop
+from .planning import PASSES
 from .plant import Plant
-
-PASSES = 2  # along the connections, so that each loop's readers get their values too
 
 
 def initialize(plant: Plant, scenario: Scenario, signals: Signals) -> None:

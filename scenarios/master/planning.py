@@ -12,6 +12,7 @@ from ..reading.wiring import Link, Pin
 from .schedule import Kind, Stage, direct_links, schedule
 
 SWITCHING = (Kind.COMMAND, Kind.FLOW)
+PASSES = 2  # along the connections during initialization, so that each loop's readers get their values too
 
 
 class LoopPlan(NamedTuple):
@@ -37,6 +38,10 @@ class Plan(NamedTuple):
     @property
     def loops(self) -> list[LoopPlan]:
         return [stage for stage in self.stages if isinstance(stage, LoopPlan)]
+
+    @property
+    def guessing(self) -> set[Pin]:
+        return {target for loop in self.loops for target in loop.guessing}
 
 
 def plan_of(scenario: Scenario) -> Plan:

@@ -51,7 +51,7 @@ class Code:
             for number, loop in enumerate(self.plan.loops)
             for index, pin in enumerate(loop.unknowns)
         }
-        self.guessing = {target for loop in self.plan.loops for target in loop.guessing}
+        self.guessing = self.plan.guessing
         self.places = {"": 0}
 
     def part(self, name: str) -> str:

@@ -28,7 +28,7 @@ from ..foreign import FmuFile, is_ours
 from ..signals_fmu import field_names, signals_model
 from .code import Code
 from .face import Face
-from .limits import unwired
+from .limits import unwired, varying_inputs
 from .source import HEAD, plant_source
 
 DESCRIPTION = """\
@@ -140,6 +140,5 @@ class PlantFmu:
         given = scenario.members[pin.owner].given_by.get(pin.variable)
         if link and given and (factor := given.section.values.get("flow_factor")):
             text += f" times {factor}, the flow_factor, which the host must apply"
-        varying = [name for owner, name in (*scenario.links, *scenario.exposed) if owner == pin.owner]
-        idle = pin.variable in scenario.members[pin.owner].idle(varying)
+        idle = pin.variable in scenario.members[pin.owner].idle(varying_inputs(scenario, pin.owner))
         return text + "; with these values it has no effect, and may be left open" * idle

@@ -19,7 +19,7 @@ class Unwired(NamedTuple):
 def unwired(scenario: Scenario) -> Iterator[Unwired]:
     """Each parameter is tried on its own."""
     for name, member in scenario.members.items():
-        varying = [key for owner, key in (*scenario.links, *scenario.exposed) if owner == name]
+        varying = varying_inputs(scenario, name)
         ways, spare = _ways(member), _left_open(member, varying)
         for key, variable in member.of(Causality.PARAMETER).items():
             for value in _alternatives(variable, member.value(key)):
@@ -29,6 +29,11 @@ def unwired(scenario: Scenario) -> Iterator[Unwired]:
                     yield Unwired(pin, told, None)
                 else:
                     yield from (Unwired(pin, told, Pin(name, k)) for k in _left_open(other, varying) if k not in spare)
+
+
+def varying_inputs(scenario: Scenario, name: str) -> list[str]:
+    """Those of a component that are connected, or left to the host."""
+    return [key for owner, key in (*scenario.links, *scenario.exposed) if owner == name]
 
 
 def _alternatives(variable: Variable, value: Value) -> list[Value]:

@@ -1,7 +1,7 @@
 """How a generated plant takes its parameters, checks them and starts."""
 
 from ....components.declaring.variable import Causality
-from ...master.planning import LoopPlan
+from ...master.planning import PASSES, LoopPlan
 from ...reading.fluids import fluid_in_words
 from ...reading.wiring import Pin
 from ..signals_fmu import plain_kind
@@ -31,7 +31,7 @@ def initialize(code: Code) -> Lines:
             passing += [f"self.read_{number}()", f"self.solvers[{number}].carry_over()"]
         for name in stage.members if isinstance(stage, LoopPlan) else [stage]:
             passing += [f"self.wire_{owners[name]}()", f"self.start_{owners[name]}()"]
-    yield from nested("for _ in range(2):", passing)
+    yield from nested(f"for _ in range({PASSES}):", passing)
     yield "self.record(1.0)"
 
 
