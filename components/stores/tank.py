@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from math import floor, log1p
 
-from ..declaring.port import T_HIGHEST, T_LOWEST
 from ..solving.numerics import clamp, mean_decay
-from .tank_balance import Backup, Coupling, Flows, TankBalance, Thermostat
+from .store import Backup, Coupling, Flows, Thermostat
+from .tank_balance import TankBalance
 
 __all__ = ["Backup", "Coupling", "MixedTank"]
 
@@ -37,18 +37,7 @@ class MixedTank(TankBalance):
             self.Q_stored = self.mass * (self.enthalpy - h_before) / dt
         else:
             self.Q_stored = self.Q_u + self.Q_aux - self.Q_loss - self.Q_dump - self.Q_delivered
-        self.m_dot_out = self.inflow()
-        self.T_out = self.T_tank
-        if self.m_dot_out == 0.0:
-            self.damper.excess = 0.0
-        elif self.coupling == Coupling.HEAT:
-            conductance = self.loop_conductance(self.m_dot, self.T_tank, self.T_tank)
-            effectiveness = conductance / (self.m_dot * self.loop.c_p(self.T_tank))
-            # The host uses this in its next step, which the store's end suits better than its mean.
-            excess = self.damper.follow(self.implied_return(self.m_dot) - self.T_tank, effectiveness)
-            self.T_out = clamp(self.T_tank + excess, T_LOWEST, T_HIGHEST)
-        else:
-            self.T_out = self.loop.changed(self.T_in, -self.Q_u / self.m_dot)
+        self.pass_on()
 
     def integrate(self, dt: float) -> None:
         """Go through the step from one switching point to the next.
