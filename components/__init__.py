@@ -23,6 +23,7 @@ from .physics.fluids import Fluid
 from .physics.top_loss import Sky, Wind
 from .presets import PRESETS
 from .released import keep_import_paths
+from .stores.stratified import StratifiedTank
 from .stores.tank import Backup, Coupling, MixedTank
 from .water_heater import SolarWaterHeater
 
@@ -43,6 +44,7 @@ COMPONENTS: dict[str, type[Component]] = {
         HeatExchanger,
         SetPointController,
         HeatLoad,
+        StratifiedTank,
     )
 }
 
@@ -78,6 +80,7 @@ __all__ = [
     "Split",
     "Splitter",
     "Status",
+    "StratifiedTank",
     "Tally",
     "TopLoss",
     "Trial",

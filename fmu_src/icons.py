@@ -15,6 +15,7 @@ from ..components import (
     Pipe,
     SetPointController,
     Splitter,
+    StratifiedTank,
 )
 from ..components.declaring.declaration import Component, Mount
 from ..components.plant import Plant
@@ -63,6 +64,13 @@ def _tank(pen: Pen, left: int = 146, right: int = 366) -> None:
     pen.line((left - 110, 160, left, 160), HOT, 26)
     pen.line((left - 110, 390, left, 390), COLD, 26)
     pen.rounded_rectangle((left, 60, right, 470), 70, WARM, INK, 16)
+
+
+def _stratified_tank(pen: Pen) -> None:
+    _tank(pen)
+    pen.rounded_rectangle((146, 60, 366, 200), 69, HOT, corners=(True, True, False, False))
+    pen.rounded_rectangle((146, 330, 366, 470), 69, COLD, corners=(False, False, True, True))
+    pen.rounded_rectangle((146, 60, 366, 470), 70, None, INK, 16)
 
 
 def _pipe(pen: Pen) -> None:
@@ -132,6 +140,7 @@ def _heat_load(pen: Pen) -> None:
 
 BY_CLASS: dict[type, Callable[[Pen], None]] = {
     MixedTank: _tank,
+    StratifiedTank: _stratified_tank,
     Pipe: _pipe,
     DifferentialController: _controller,
     Plant: _water_heater,

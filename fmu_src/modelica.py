@@ -127,14 +127,14 @@ def port_pairs(model: Model) -> list[PortPair]:
 
     pairs = []
     for name, passage in passages.items():
-        heat = declared.get(passage.gain or ("Q_u" if name == MAIN else ""))
+        heat = declared.get(passage.gain or passage.loss or ("Q_u" if name == MAIN else ""))
         if heat is None or (heat.causality, heat.unit) != (Causality.OUTPUT, "W"):
             continue
         # A store's Q_u is the solar heat that it takes from the loop. Every other Q_u is the heat that the fluid gains.
         gives = not passage.gain and heat.tally is Tally.SOLAR and model.component.mount is Mount.NONE
         suffix = SUFFIXES.get(name, "_" + re.sub(r"\W", "_", name, flags=re.ASCII))
         title, fluid = TITLES.get(name, f"the {suffix[1:]} side"), declared[passage.filling.fluid].start
-        pairs.append(PortPair(passage, suffix, title, heat.name, "-" if gives else "", fluid))
+        pairs.append(PortPair(passage, suffix, title, heat.name, "-" if gives or passage.loss else "", fluid))
     return pairs
 
 

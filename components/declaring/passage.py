@@ -47,6 +47,7 @@ class Passage(NamedTuple):
     throttles: bool = False  # `flow` is the most that it is offered, and `flow_out` is what it lets through
     holds: bool = True  # whether it tempers or heats to its set point, and does not only count what is lacking
     gain: str = ""  # an output: the heat that the fluid gains. The main passage needs none, since the port has Q_u.
+    loss: str = ""  # an output in place of `gain`: the heat that the fluid gives off
 
     def meets(self, other: "Passage") -> bool:
         """Whether two passages of one component share their inlet or their outlet."""

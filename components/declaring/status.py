@@ -30,6 +30,7 @@ class Status(IntEnum):
     IMPOSSIBLE_MODIFIER = 105
     FLUIDS_DIFFER = 106
     NOT_WIRED = 107
+    TOO_STIFF = 108
     SUPPLY_TOO_COLD = 110
 
 
@@ -72,5 +73,7 @@ MESSAGES = {
     "the sunlight; check the modifiers, and rate tubes on their gross area",
     Status.FLUIDS_DIFFER: "two components of one circuit have different fluids; set the same for all of them",
     Status.NOT_WIRED: "the plant is not wired for this value; set it in the scenario, and build the FMU again",
+    Status.TOO_STIFF: "a flow or a conductance is too large for layers this small; check the units of the flows, the "
+    "volume and the height, or take fewer layers or shorter steps",
     Status.SUPPLY_TOO_COLD: "T_supply must be above T_return while there is demand, or no flow can carry the heat",
 }

@@ -38,6 +38,8 @@ class Meaning(Enum):
     """What a variable is to a plant, so that nothing has to know it by its name."""
 
     STORE_TEMPERATURE = "a store's temperature at the end of the step, or an input that wants that"
+    STORE_SENSOR = "the temperature at one place in a store, at the end of the step"
+    STORE_LEVEL = "the same at the middle of one of several equal slices, which are declared from the bottom up"
     STORE_VOLUME = "the parameter that gives a store's volume"
     COLLECTOR_TEMPERATURE = "the temperature at a collector's outlet end, which shows stagnation"
     ABSORBED = "the sunlight that a collector's absorber takes up"
@@ -48,6 +50,9 @@ class Meaning(Enum):
     DRAIN_BACK = "the parameter that says that the fluid drains out at rest"
     OWN_LOAD = "an input of heat that a component is to serve beside its tap"
     SWITCH_TIME = "the share of the step after which the component switches; the master ends a part of the step there"
+
+
+AT_THE_END = (Meaning.STORE_TEMPERATURE, Meaning.STORE_SENSOR, Meaning.STORE_LEVEL)  # of a step, and no means over it
 
 
 class Display(NamedTuple):

@@ -10,7 +10,7 @@ from ...components import COMPONENTS
 from ...components.declaring.declaration import Component, Mount, conflicts, is_built_in, variables
 from ...components.declaring.passage import Filling, Passage, Role, usual_passages
 from ...components.declaring.port import T_ROOM
-from ...components.declaring.variable import Causality, Meaning, Tally, Variable
+from ...components.declaring.variable import AT_THE_END, Causality, Meaning, Tally, Variable
 from ...components.physics.fluids import Fluid, Medium, medium
 from ...fmu_src.errors import InputError, suggest
 from ...fmu_src.fields import assign
@@ -119,7 +119,7 @@ class Member:
         """Whether an output is a mean over the step, and not a value at its end."""
         variable = self.variables[output]
         known = self.component or (self.file and self.file.model_exchange)
-        at_end = output in self.at_end or variable.meaning is Meaning.STORE_TEMPERATURE
+        at_end = output in self.at_end or variable.meaning in AT_THE_END
         return bool(known) and variable.kind is float and not at_end
 
     def aperture(self) -> float:
@@ -265,7 +265,7 @@ def _at_end(member: Member) -> list[str]:
     if not isinstance(names, list) or not all(isinstance(name, str) for name in names):
         section.refuse(AT_END, 'must be a list of outputs, such as ["T"]')
     found = [match_name(n, outputs) or section.refuse(AT_END, f"no output {n}; {suggest(n, outputs)}") for n in names]
-    return [name for name in outputs if name in found or name in member.meaning(Meaning.STORE_TEMPERATURE)]
+    return [name for name in outputs if name in found or outputs[name].meaning in AT_THE_END]
 
 
 def with_values(member: Member, other_keys: list[str]) -> Member:
