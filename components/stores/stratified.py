@@ -14,13 +14,14 @@ from .store import Coupling, Flows, Thermostat
 MOST_OF_A_LAYER = 0.9  # that a substep may renew; up to 1, no layer can overshoot
 MOST_OF_THE_STORE = 0.05  # that it may renew, for accuracy
 MOST_CHANGE = 16e3  # J/kg, about 4 K, by which given heat flows may move the store's mean in a substep
+FEW_LAYERS = 8  # fewer are so quick that they get shorter substeps, in proportion
 REACHED = 2e-6  # K from a threshold
 LOCATED = 1e-4  # J/kg from a threshold, which is less than REACHED in any fluid
 FAR = -1e30  # the overshoot of a threshold that is not watched
 MOST_SWITCHES = 2000  # in a step; after so many, a heater gives the mean power that holds its thermostat
 PATIENCE = 1000  # substeps before a step begins to leap
 SETTLING = 20  # substeps for each layer between two leaps, in which the quick changes die away
-LEAP_ERROR = 1.0  # J/kg
+LEAP_ERROR = 0.1  # J/kg
 ROUND_OFF = 1e-7  # J/kg: a substep that changes no layer by more shows no trend
 MOST_SUBSTEPS = 3_000_000
 NO_EXCHANGES = Exchanges(Flows(0.0, 0.0, 0.0), 0.0, 0.0)
@@ -145,8 +146,9 @@ class StratifiedTank(LayerBalance):
         given = self.absorbing_area * self.I_T + (abs(self.Q_in) if self.coupling == Coupling.HEAT else 0.0)
         given += self.backup_power if self.heater_mode == Mode.FULL else 0.0
         given += self.Q_load if self.load_mode == Mode.FULL else 0.0
-        renewed = min(MOST_OF_A_LAYER * self.layer_mass, MOST_OF_THE_STORE * self.mass)
-        per_second = max(self.turnover() / renewed, given / (MOST_CHANGE * self.mass))
+        mass = self.mass * min(1.0, self.layers / FEW_LAYERS)
+        renewed = min(MOST_OF_A_LAYER * self.layer_mass, MOST_OF_THE_STORE * mass)
+        per_second = max(self.turnover() / renewed, given / (MOST_CHANGE * mass))
         return left if per_second * left <= 1.0 else 1.0 / per_second
 
     def advance(self, length: float) -> None:
@@ -212,7 +214,7 @@ class StratifiedTank(LayerBalance):
             self.trend[i] = moved / length
         if not due:
             return 1.0
-        repeats = 0.01 * LEAP_ERROR / max(change, 1e-30)
+        repeats = 0.1 * LEAP_ERROR / max(change, 1e-30)
         if change > ROUND_OFF:
             bend = max(bend, 1e-30)
             repeats = min(sqrt(2.0 * LEAP_ERROR / bend), 0.5 * change / bend, 0.25 * MOST_CHANGE / change)
