@@ -11,6 +11,7 @@ from typing import Any
 import pandas as pd
 
 from ...fmu_src.errors import InputError
+from .profile_keys import CALENDAR_LISTS
 from .python_values import brief, plain
 
 ORIGIN = Path("scenario")  # stands for the file in messages, and makes paths relative to the working folder
@@ -102,7 +103,10 @@ def _for_key(origin: str, key: str, value: Any) -> Any:
             return datetime.fromisoformat(value)
     if not isinstance(value, pd.Series) or parts[-1] in ("values", "file"):
         return value
-    if parts[-1] == "daily" or parts[:2] == ["weather", "inline"]:
+    if parts[-1] in CALENDAR_LISTS and not (value.index.dtype.kind in "iuM" and value.index.is_monotonic_increasing):
+        # Grouping by the names of days or months sorts them by the alphabet.
+        raise InputError(f"{origin}: {key}: the order of this Series is in doubt; give a list in the calendar's order")
+    if parts[-1] in ("daily", "weekend", *CALENDAR_LISTS) or parts[:2] == ["weather", "inline"]:
         return plain(value.tolist(), origin, key)
     raise InputError(
         f'{origin}: {key}: a Series can only be a profile; give it as "profiles": {{"NAME": series}}, and connect '

@@ -93,6 +93,7 @@ def read_scenario(
     surfaces = {name: _surface(section) for name, section in groups["surfaces"].items()}
     wiring = Wiring(tables["connections"], members, profiles, list(surfaces), [])
     circuits, notes = connect(wiring, list(circuit_tables.values()), fmu)
+    notes += [profile.note for profile in profiles.values() if profile.note]
     for name, member in members.items():
         if member.mount is not Mount.NONE:
             surfaces[own_surface(name)] = Surface(**{"tilt": None, **member.orientation()})  # type: ignore[arg-type]

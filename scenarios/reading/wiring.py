@@ -125,15 +125,16 @@ class Wiring:
     def _conversion(self, source: Pin, target: Pin) -> Conversion:
         variable = self.members[target.owner].variables[target.variable]
         if source.owner == "profiles":
-            unit = self.profiles[source.variable].unit
-            if unit is None and self.members[target.owner].file and (usual := usual_unit(variable)):
+            profile = self.profiles[source.variable]
+            profile.check_factors(variable)
+            if profile.unit is None and self.members[target.owner].file and (usual := usual_unit(variable)):
                 self.warnings.append(
                     f"{source} has no unit, and is read in {variable.display.unit}, the unit in which its FMU shows "
                     f"{target}, and not in {usual}; give the profile a `unit`"
                 )
-            if unit is None or (self._unknown_unit(target) and self._warn_unconverted(source, target)):
+            if profile.unit is not None and self._unknown_unit(target) and self._warn_unconverted(source, target):
                 return Conversion(*variable.display[1:]).inverse()
-            return to_variable(unit, variable, water=True)
+            return profile.conversion_to(variable)
         if source.owner in self.members:
             output = self.members[source.owner].variables[source.variable]
         else:
