@@ -1,7 +1,7 @@
 """The differential thermostat of a solar loop."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ..declaring.declaration import Component, celsius, input_, output, parameter, scratch
@@ -52,6 +52,15 @@ class DifferentialController(Component):
         required=True,
         added=1,
     )
+    T_top: float = input_(
+        T_LOWEST,
+        "K",
+        "A second sensor in a stratified tank; T_tank_max then acts on the warmer of the two",
+        T_LOWEST,
+        T_HIGHEST,
+        meaning=Meaning.STORE_TEMPERATURE,
+        added=1,
+    )
 
     m_dot: float = output("kg/s", "Mean flow over the step")
     run_share: float = output("", "Share of the step that the pump runs", meaning=Meaning.RUN_SHARE)
@@ -78,6 +87,7 @@ class DifferentialController(Component):
     share_2: float = parameter(0.0, "", "Share of the flow that passes a second field, in parallel", 0.0, 1.0, added=1)
 
     T_tank_before: float = T_ROOM
+    T_top_before: float = field(default=T_LOWEST, kw_only=True)
     unanswered: bool = False  # the last step asked for flow, and m_dot_in showed none
     running: bool = False  # this and the three below serve Model Exchange
     share: float = state(1.0, "", "Share of `flow` that a running pump gives", rate="share_rate")
@@ -95,8 +105,16 @@ class DifferentialController(Component):
         """The collectors' temperature. Of two fields it is that of their mixed outlets, were the pump to run."""
         return self.T_sensor + self.share_2 * (self.T_sensor_2 - self.T_sensor)
 
+    def hottest(self) -> float:
+        """The tank's temperature on which its limit acts."""
+        return max(self.T_tank, self.T_top)
+
+    def hottest_before(self) -> float:
+        return max(self.T_tank_before, self.T_top_before)
+
     def initialize(self) -> None:
         self.T_tank_before = self.T_tank
+        self.T_top_before = self.T_top
         self.locked_out = False
         self.unanswered = self.running = False
         self.share = 1.0
@@ -108,6 +126,7 @@ class DifferentialController(Component):
         self.drive()
         self.unanswered = self.run_share > 0.0 and self.m_dot_in <= NO_FLOW
         self.T_tank_before = self.T_tank
+        self.T_top_before = self.T_top
 
     def drive(self) -> None:
         self.m_dot = self.run_share * self.flow
@@ -123,7 +142,7 @@ class DifferentialController(Component):
         self.run_share = clamp(self.share, 0.0, 1.0) if self.running else 0.0
         self.drive()
         self.switch_share = 1.0
-        self.due = self.cooling() if self.locked_out else max(self.toggling(), self.filling(self.T_tank))
+        self.due = self.cooling() if self.locked_out else max(self.toggling(), self.filling(self.hottest()))
 
     def toggling(self) -> float:
         """Above 0 if a pump at rest is to start, or a running one is to stop."""
@@ -132,7 +151,7 @@ class DifferentialController(Component):
         return STOPPING_SHARE - self.share if self.m_dot_in > NO_FLOW else self.dT_stop - self.reading() + self.T_tank
 
     def switch(self) -> None:
-        self.locked_out = self.full(self.T_tank) or (self.locked_out and self.cooling() <= 0.0)
+        self.locked_out = self.full(self.hottest()) or (self.locked_out and self.cooling() <= 0.0)
         if self.locked_out:
             self.running = False
         elif self.toggling() > 0.0:
@@ -143,7 +162,7 @@ class DifferentialController(Component):
         follows.update(m_dot={"share"}, run_share={"share"}, P_pump={"share"}, switch_share=set())
 
     def decide(self) -> Decision:
-        if self.full(self.T_tank_before):
+        if self.full(self.hottest_before()):
             return Decision(0.0, True)
         # T_sensor is a mean over the step, so it is compared with the tank's mean.
         difference = self.reading() - 0.5 * (self.T_tank_before + self.T_tank)
@@ -152,28 +171,29 @@ class DifferentialController(Component):
         if self.locked_out and self.cooling() <= 0.0:
             return Decision(0.0, True)
         threshold = self.dT_stop if self.unanswered else self.dT_start
-        return Decision(1.0 if difference > threshold and not self.full(self.T_tank) else 0.0, False)
+        return Decision(1.0 if difference > threshold and not self.full(self.hottest()) else 0.0, False)
 
     def share_to_switch(self) -> float:
         return min(self.share_to_limit(), self.share_to_release())
 
     def share_to_limit(self) -> float:
         """The share of the step that brings the tank to the middle of the band in which it counts as full."""
-        if self.m_dot_in <= NO_FLOW or self.full(self.T_tank_before) or not self.full(self.T_tank):
+        before, after = self.hottest_before(), self.hottest()
+        if self.m_dot_in <= NO_FLOW or self.full(before) or not self.full(after):
             return 1.0
-        if self.T_tank < self.T_tank_max:  # it is in that band, but perhaps by a trickle in strong sun
+        if after < self.T_tank_max:  # it is in that band, but perhaps by a trickle in strong sun
             strong = self.reading() - self.T_tank > 2.0 * self.dT_stop
             return 0.5 if strong and self.scaled_share(1.0) < 0.9 else 1.0
-        if self.T_tank == self.T_tank_max:  # the tank's own limit holds it there, and hides when it arrived
+        if after == self.T_tank_max:  # the tank's own limit holds it there, and hides when it arrived
             return 0.5
-        return (self.T_tank_max - 0.5 * AT_LIMIT - self.T_tank_before) / (self.T_tank - self.T_tank_before)
+        return (self.T_tank_max - 0.5 * AT_LIMIT - before) / (after - before)
 
     def share_to_release(self) -> float:
         """The share of the step that brings a cooling tank to just above where the pump may restart."""
-        T_release = self.T_tank_max - self.dT_reset
-        if not self.locked_out or self.cooling() <= 0.0 or self.T_tank_before <= T_release + AT_LIMIT:
+        T_release, before = self.T_tank_max - self.dT_reset, self.hottest_before()
+        if not self.locked_out or self.cooling() <= 0.0 or before <= T_release + AT_LIMIT:
             return 1.0
-        return (self.T_tank_before - T_release - 0.5 * AT_LIMIT) / (self.T_tank_before - self.T_tank)
+        return (before - T_release - 0.5 * AT_LIMIT) / (before - self.hottest())
 
     def full(self, T_tank: float) -> bool:
         return self.filling(T_tank) >= 0.0
@@ -184,8 +204,8 @@ class DifferentialController(Component):
 
     def cooling(self) -> float:
         """Above 0 once tank and collector have both cooled enough for a restart after the limit."""
-        hottest = max(self.T_sensor, self.T_sensor_2) if self.share_2 > 0.0 else self.T_sensor
-        return min(self.T_tank_max - self.dT_reset - self.T_tank, self.T_collector_max - hottest)
+        collector = max(self.T_sensor, self.T_sensor_2) if self.share_2 > 0.0 else self.T_sensor
+        return min(self.T_tank_max - self.dT_reset - self.hottest(), self.T_collector_max - collector)
 
     def scaled_share(self, factor: float) -> float:
         """The share that m_dot_in shows, times `factor`."""
@@ -198,8 +218,8 @@ class DifferentialController(Component):
         share. The result equals the share seen exactly when a condition is met.
         """
         factor = difference / self.dT_stop
-        rise = self.T_tank - self.T_tank_before + SOFTENING
+        rise = self.hottest() - self.hottest_before() + SOFTENING
         if rise > 0.0:
-            factor = min(factor, (self.T_tank_max - self.T_tank_before + SOFTENING) / rise)
+            factor = min(factor, (self.T_tank_max - self.hottest_before() + SOFTENING) / rise)
         share = self.scaled_share(factor)
         return share if share > LEAST_SHARE else 0.0

@@ -19,8 +19,8 @@ REACHED = 2e-6  # K from a threshold
 LOCATED = 1e-4  # J/kg from a threshold, which is less than REACHED in any fluid
 FAR = -1e30  # the overshoot of a threshold that is not watched
 MOST_SWITCHES = 2000  # in a step; after so many, a heater gives the mean power that holds its thermostat
-PATIENCE = 1000  # substeps before a step begins to leap
-SETTLING = 20  # substeps for each layer between two leaps, in which the quick changes die away
+PATIENCE = 100_000  # substeps times layers, before a step begins to leap
+SETTLING = 20.0  # times the store's mass that is renewed between two leaps, so that the quick changes die away
 LEAP_ERROR = 0.1  # J/kg
 ROUND_OFF = 1e-7  # J/kg: a substep that changes no layer by more shows no trend
 MOST_SUBSTEPS = 3_000_000
@@ -98,8 +98,8 @@ class StratifiedTank(LayerBalance):
             self.advance(length)
             if self.passed > LOCATED:
                 length = self.end_at_switch(before, length)
-            elif taken >= PATIENCE:
-                repeats = self.leap(length, left, before, taken % (SETTLING * self.layers) == 1)
+            elif taken * self.layers >= PATIENCE:
+                repeats = self.leap(length, left, before, taken)
                 length *= repeats
             self.book(length / dt)
             left -= length
@@ -146,10 +146,15 @@ class StratifiedTank(LayerBalance):
         given = self.absorbing_area * self.I_T + (abs(self.Q_in) if self.coupling == Coupling.HEAT else 0.0)
         given += self.backup_power if self.heater_mode == Mode.FULL else 0.0
         given += self.Q_load if self.load_mode == Mode.FULL else 0.0
-        mass = self.mass * min(1.0, self.layers / FEW_LAYERS)
-        renewed = min(MOST_OF_A_LAYER * self.layer_mass, MOST_OF_THE_STORE * mass)
-        per_second = max(self.turnover() / renewed, given / (MOST_CHANGE * mass))
+        per_second = max(self.turnover() / self.renewed(), given / (MOST_CHANGE * self.mass * self.fineness()))
         return left if per_second * left <= 1.0 else 1.0 / per_second
+
+    def fineness(self) -> float:
+        return min(1.0, self.layers / FEW_LAYERS)
+
+    def renewed(self) -> float:
+        """The kg that a substep of full length may renew in a layer."""
+        return min(MOST_OF_A_LAYER * self.layer_mass, MOST_OF_THE_STORE * self.mass * self.fineness())
 
     def advance(self, length: float) -> None:
         """Take the substep by the third-order method of Shu and Osher (1988), whose weights are Simpson's."""
@@ -201,7 +206,7 @@ class StratifiedTank(LayerBalance):
             self.search.update(length, self.passed)
         return length
 
-    def leap(self, length: float, left: float, before: float, due: bool) -> float:
+    def leap(self, length: float, left: float, before: float, taken: int) -> float:
         """Let a substep stand for many while its trend holds, and return for how many (Gear and Kevrekidis, 2003).
 
         So a flow that flushes some layers a million times in a step does not make the step a million times as slow.
@@ -212,7 +217,8 @@ class StratifiedTank(LayerBalance):
             change = max(change, abs(moved))
             bend = max(bend, abs(moved - self.trend[i] * length))
             self.trend[i] = moved / length
-        if not due:
+        settling = int(SETTLING * self.mass / self.renewed())  # substeps
+        if taken % settling != settling - 1:
             return 1.0
         repeats = 0.1 * LEAP_ERROR / max(change, 1e-30)
         if change > ROUND_OFF:
@@ -220,7 +226,7 @@ class StratifiedTank(LayerBalance):
             repeats = min(sqrt(2.0 * LEAP_ERROR / bend), 0.5 * change / bend, 0.25 * MOST_CHANGE / change)
         if self.passed > before:
             repeats = min(repeats, before / (before - self.passed))
-        repeats = max(1.0, min(repeats, left / length - SETTLING * self.layers))
+        repeats = max(1.0, min(repeats, left / length - settling))
         for i in range(self.layers):
             self.column.h[i] += (repeats - 1.0) * (self.column.h[i] - self.h_before[i])
         self.column.find_temperatures(self.store)

@@ -134,7 +134,16 @@ class MixedTank(TankBalance):
             self.cut_out() - self.deadband if heats else self.T_max,
             self.T_a if self.UA > 0.0 else self.T_max,
             self.T_in if self.m_dot > 0.0 and self.coupling == Coupling.TEMPERATURE else self.T_max,
+            self.outrunning(self.backup_power),
+            self.outrunning(self.backup_power - self.Q_load),
         ):
             if T < direction * point < nearest:
                 nearest = direction * point
         return direction * nearest
+
+    def outrunning(self, power: float) -> float:
+        """The temperature below which the tap lacks more than `power`, if a heater in line could come to that."""
+        most = self.m_dot_load * (self.h_wanted - min(self.h_mains, self.enthalpy))
+        if self.backup != Backup.IN_LINE or not 0.0 < power < most:
+            return self.T_max
+        return self.store.temperature(self.h_wanted - power / self.m_dot_load, self.T_set)

@@ -119,6 +119,15 @@ def test_a_heater_in_line_makes_up_what_it_can_and_the_rest_is_unmet(power):
     assert (out["Q_aux"], out["Q_unmet"]) == pytest.approx((min(power, lacking), max(0, lacking - power)), abs=0.01)
 
 
+def test_a_heater_in_line_reaches_its_power_at_the_right_moment_within_a_step():
+    """The tank falls from 50 degC towards the mains at 15, and below 43 the heater can no longer make up 55."""
+    values = {"fluid": Fluid.CONSTANT, "UA": 0, "T_start": celsius(50), "backup": Backup.IN_LINE}
+    out = one_step(MixedTank, **values, backup_power=0.05 * 4180 * 12, m_dot_load=0.05)
+    moment = 6000 * math.log(35 / 28)
+    lacked = 28 * (3600 - moment) - 6000 * (28 - 35 * math.exp(-0.6))  # K s
+    assert out["Q_unmet"] == pytest.approx(0.05 * 4180 * lacked / 3600, rel=1e-9)
+
+
 @pytest.mark.parametrize(("T_tank", "T_tap"), [(57, 57), (40, 55)])
 @pytest.mark.parametrize("tempering_valve", [False, True])
 def test_a_heater_in_line_heats_to_the_set_point_only_though_the_inlet_is_hotter(T_tank, T_tap, tempering_valve):
