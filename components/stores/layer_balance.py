@@ -127,12 +127,12 @@ class LayerBalance(LayeredStore):
         T = self.T_loop()
         heat = self.solar_heat(T)
         if self.solar.coil:
-            self.solar.wind(self.column, T, self.coil_conductance(T), heat)
+            self.solar.wind(self.column, T, self.solar_conductance(T), heat)
         else:
             self.solar.pour(self.column, self.charging_flow(), heat)
         return heat
 
-    def coil_conductance(self, T: float) -> float:
+    def solar_conductance(self, T: float) -> float:
         T_in = self.T_in if self.coupling == Coupling.TEMPERATURE else T
         return self.loop_conductance(self.m_dot, T, T_in) if self.inflow() > 0.0 else 0.0
 
@@ -169,10 +169,16 @@ class LayerBalance(LayeredStore):
         conductance = 2.0 * self.between_layers + self.side_UA + self.lid_UA + self.floor_UA
         flow = self.m_dot_load + self.boiler.turnover(self.column, c_p) + self.heating.turnover(self.column, c_p)
         if self.solar.coil:
-            conductance += self.solar.grip(self.coil_conductance(self.T_coldest()))
+            conductance += self.solar.grip(self.solar_conductance(self.T_coldest()))
         else:
             flow += self.charging_flow()
         return flow + conductance / c_p
+
+    def strongest_flow(self) -> float:
+        """The most kg/s of the content that any one passage brings to its own inlet temperature."""
+        T, c_p = self.T_tank, self.store.c_p(self.T_tank)
+        conductance = max(self.solar_conductance(T), self.boiler.conductance(T), self.heating.conductance(T))
+        return max(self.m_dot_load, conductance / c_p)
 
     def count_all(self, exchanges: Exchanges, heater: float, load: float, share: float) -> None:
         self.count(exchanges.flows, heater, load, share)
@@ -208,6 +214,7 @@ class LayerBalance(LayeredStore):
             self.Q_dump += dumped
             self.Q_stored += self.column.gain[i] - dumped
             self.column.rate[i] = (self.column.gain[i] - dumped) / self.layer_mass
+        self.switch_share = 1.0
         self.show_sides()
         self.show_instant()
 
@@ -217,7 +224,7 @@ class LayerBalance(LayeredStore):
             if name.startswith(("T_tank", "T_top", "T_bottom", "T_sensor", "T_at")):
                 follows[name] = layers
         loop, tap = layers | {"m_dot", "T_in", "Q_in"}, {"m_dot_load", "T_mains", "T_set"}
-        follows.update(T_out=loop, Q_u=loop, m_dot_out={"m_dot"}, T_delivered=layers | tap)
+        follows.update(T_out=loop, Q_u=loop, m_dot_out={"m_dot"}, T_delivered=layers | tap, switch_share=set())
         follows.update(Q_demand=tap | {"Q_load"}, Q_loss=layers | {"T_a", "I_T"})
         for name in (BOILER, HEATING):
             follows[f"m_dot_out_{name}"] = {f"m_dot_{name}"}

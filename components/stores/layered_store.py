@@ -57,6 +57,9 @@ class LayeredStore(Store):
     T_out_heating: float = output("K", "Temperature of the heating passage's mean outlet enthalpy")
     m_dot_out_heating: float = output("kg/s", "Mass flow at that outlet: pass it on with T_out_heating")
     Q_heating: float = output("W", "Mean heat taken from the store by the heating passage")
+    switch_share: float = output(
+        "", "Share of the step for which a loop may hold its inlet; 1 if for all of it", meaning=Meaning.SWITCH_TIME
+    )
     T_at_5: float = level(5)
     T_at_15: float = level(15)
     T_at_25: float = level(25)

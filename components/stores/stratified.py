@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from enum import IntEnum
-from math import sqrt
+from math import ceil, sqrt
 
 from ..declaring.declaration import scratch
 from ..declaring.status import Status, alive
@@ -24,6 +24,8 @@ SETTLING = 20.0  # times the store's mass that is renewed between two leaps, so 
 LEAP_ERROR = 0.1  # J/kg
 ROUND_OFF = 1e-7  # J/kg: a substep that changes no layer by more shows no trend
 MOST_SUBSTEPS = 3_000_000
+MOST_WHILE_HELD = 0.5  # of the store that may pass round a loop while its inlet temperature is held
+SHORTEST_HOLD = 300.0  # s
 NO_EXCHANGES = Exchanges(Flows(0.0, 0.0, 0.0), 0.0, 0.0)
 
 
@@ -80,8 +82,16 @@ class StratifiedTank(LayerBalance):
         self.pass_on()
         self.show_sides()
         self.serve()
+        self.switch_share = self.share_to_hold(dt)
         if not finished:
             self.report(Status.TOO_STIFF)
+
+    def share_to_hold(self, dt: float) -> float:
+        """A loop's inlet follows the outlet, so holding it while much of the store passes would blur the layers."""
+        if self.layers == 1:
+            return 1.0
+        parts = min(self.strongest_flow() * dt / (MOST_WHILE_HELD * self.mass), dt / SHORTEST_HOLD)
+        return 1.0 / max(1, ceil(parts - 1e-3))
 
     def integrate(self, dt: float) -> bool:
         """All substeps but the last are of full length, so that the results are continuous in the inputs."""
