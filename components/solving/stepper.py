@@ -70,8 +70,11 @@ class Stepper:
         share = 1.0
         verdict = Verdict.AGAIN
         while verdict == Verdict.AGAIN:
+            last = share
             share = self.go_round(loop, time, dt)
             share = share if may_cut else 1.0
+            if share == last < 1.0:  # it does not follow the guesses, so they need not settle
+                break
             verdict = solver.advance(share < 1.0)
         solver.solved = verdict == Verdict.SOLVED
         solver.resume = share < 1.0 or solver.ran_away  # after that, the guesses would drift from step to step

@@ -18,11 +18,12 @@ MOST_STIRRING = 4.0  # times the loop's capacity rate: a small mean flow stands 
 
 
 class Exchanges(NamedTuple):
-    """The heat flows, in W, that follow the layers' temperatures."""
+    """The heat flows, in W, that follow the layers' temperatures, and the temperature at the solar loop's outlet."""
 
     flows: Flows
     boiler: float
     heating: float
+    T_outlet: float
 
 
 @dataclass
@@ -119,7 +120,7 @@ class LayerBalance(LayeredStore):
         boiler = self.boiler.exchange(self.column)
         heating = self.heating.exchange(self.column)
         self.column.carry(self.between_layers)
-        return Exchanges(Flows(solar, loss, draw), boiler, heating)
+        return Exchanges(Flows(solar, loss, draw), boiler, heating, self.column.T[self.solar.outlet])
 
     def charge(self) -> float:
         if self.inflow() == 0.0 and self.coupling == Coupling.TEMPERATURE:

@@ -12,9 +12,9 @@ from .layer_balance import Exchanges, LayerBalance
 from .store import Coupling, Flows, Thermostat
 
 MOST_OF_A_LAYER = 0.9  # that a substep may renew; up to 1, no layer can overshoot
-MOST_OF_THE_STORE = 0.05  # that it may renew, for accuracy
+MOST_OF_THE_STORE = 0.09  # that it may renew, for accuracy
 MOST_CHANGE = 16e3  # J/kg, about 4 K, by which given heat flows may move the store's mean in a substep
-FEW_LAYERS = 8  # fewer are so quick that they get shorter substeps, in proportion
+FEW_LAYERS = 10  # fewer are so quick that they get shorter substeps, in proportion
 REACHED = 2e-6  # K from a threshold
 LOCATED = 1e-4  # J/kg from a threshold, which is less than REACHED in any fluid
 FAR = -1e30  # the overshoot of a threshold that is not watched
@@ -24,9 +24,10 @@ SETTLING = 20.0  # times the store's mass that is renewed between two leaps, so 
 LEAP_ERROR = 0.1  # J/kg
 ROUND_OFF = 1e-7  # J/kg: a substep that changes no layer by more shows no trend
 MOST_SUBSTEPS = 3_000_000
-MOST_WHILE_HELD = 0.5  # of the store that may pass round a loop while its inlet temperature is held
+MOST_WHILE_HELD = 0.75  # of the store that may pass round a loop while its inlet temperature is held
+MOST_BEND = 0.5  # K by which the loop's mean outlet is off the mean of its ends, times the share that passes
 SHORTEST_HOLD = 300.0  # s
-NO_EXCHANGES = Exchanges(Flows(0.0, 0.0, 0.0), 0.0, 0.0)
+NO_EXCHANGES = Exchanges(Flows(0.0, 0.0, 0.0), 0.0, 0.0, 0.0)
 
 
 class Mode(IntEnum):
@@ -66,6 +67,7 @@ class StratifiedTank(LayerBalance):
     load_heat: float = scratch(0.0)
     dumped_heat: float = scratch(0.0)
     passed: float = scratch(0.0)  # the overshoot when it ended
+    T_outlet_mean: float = scratch(0.0)  # over the step
     search: Bracket = scratch(Bracket())
 
     def step(self, dt: float) -> None:
@@ -75,23 +77,30 @@ class StratifiedTank(LayerBalance):
             self.rates()
             self.pass_on()
             return
-        mean_before = self.enthalpy
+        mean_before, T_outlet_before = self.enthalpy, self.column.T[self.solar.outlet]
+        self.T_outlet_mean = 0.0
         finished = self.integrate(dt)
         self.show_layers()
         self.Q_stored = self.mass * (self.enthalpy - mean_before) / dt
         self.pass_on()
         self.show_sides()
         self.serve()
-        self.switch_share = self.share_to_hold(dt)
+        self.switch_share = self.share_to_hold(dt, T_outlet_before)
         if not finished:
             self.report(Status.TOO_STIFF)
 
-    def share_to_hold(self, dt: float) -> float:
-        """A loop's inlet follows the outlet, so holding it while much of the store passes would blur the layers."""
+    def share_to_hold(self, dt: float, T_outlet_before: float) -> float:
+        """A loop's inlet follows the outlet, so holding it while much of the store passes would blur the layers.
+
+        And a controller takes the store to change evenly over a step, which it does not when a front passes.
+        """
         if self.layers == 1:
             return 1.0
-        parts = min(self.strongest_flow() * dt / (MOST_WHILE_HELD * self.mass), dt / SHORTEST_HOLD)
-        return 1.0 / max(1, ceil(parts - 1e-3))
+        parts = self.strongest_flow() * dt / (MOST_WHILE_HELD * self.mass)
+        bend = abs(self.T_outlet_mean - 0.5 * (T_outlet_before + self.column.T[self.solar.outlet]))
+        if bend * self.solar_conductance(self.T_tank) * dt > MOST_BEND * self.mass * self.store.c_p(self.T_tank):
+            parts = max(parts, 2.0)
+        return 1.0 / max(1, ceil(min(parts, dt / SHORTEST_HOLD) - 1e-3))
 
     def integrate(self, dt: float) -> bool:
         """All substeps but the last are of full length, so that the results are continuous in the inputs."""
@@ -247,4 +256,7 @@ class StratifiedTank(LayerBalance):
         self.count_all(self.at_start, self.heater_heat, self.load_heat, share / 6.0)
         self.count_all(self.at_middle, self.heater_heat, self.load_heat, share * (2.0 / 3.0))
         self.count_all(self.at_end, self.heater_heat, self.load_heat, share / 6.0)
+        self.T_outlet_mean += (
+            share * (self.at_start.T_outlet + 4.0 * self.at_middle.T_outlet + self.at_end.T_outlet) / 6.0
+        )
         self.Q_dump += share * self.dumped_heat

@@ -73,8 +73,8 @@ def _uncut(members: Mapping[str, Member], switch_times: list[Pin], repeated: lis
         if member.file and not (member.file.can_vary_step and (member.file.can_roll_back or name not in repeated)):
             lack = "roll back" if member.file.can_vary_step else "vary its step"
             return {
-                pin: f"{name} cannot {lack}, so no step was cut where {pin.owner} switched, and a pump that stopped "
-                "within a step ran at its mean flow; use a short step"
+                pin: f"{name} cannot {lack}, so no step was cut where {pin.owner} asked for that, as when a pump "
+                "stops within a step; use a short step"
                 for pin in switch_times
             }
     return {}
