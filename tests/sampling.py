@@ -21,10 +21,11 @@ USUAL = {
     "m_dot_load": (0, 0.05),
     "Q_load": (0, 3000),
     "Q_in": (-100, 5000),
-    **dict.fromkeys(["T_sensor", "T_tank", "T_set", "T_backup"], (300, 370)),
+    **dict.fromkeys(["T_sensor", "T_tank", "T_top", "T_set", "T_backup"], (300, 370)),
     "T_mains": (275, 300),
-    **dict.fromkeys(["T_hot", "T_branch", "T_in_secondary"], (280, 420)),
+    **dict.fromkeys(["T_hot", "T_branch", "T_in_secondary", "T_in_boiler", "T_in_heating"], (280, 420)),
     **dict.fromkeys(["m_dot_branch", "m_dot_secondary"], (0, 2)),
+    **dict.fromkeys(["m_dot_boiler", "m_dot_heating"], (0, 0.2)),
     "T_supply": (320, 350),
     "T_return": (295, 315),
 }

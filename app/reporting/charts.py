@@ -1,19 +1,18 @@
 """The report's charts, as figures for plotly.js."""
 
-from base64 import b64encode
 from html import escape
 from math import ceil
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..components.declaring.variable import Causality, Meaning, Tally
+from ..components.declaring.variable import Meaning, Tally
 from ..labels import amount
 from ..scenarios.reading.wiring import AIR, IRRADIANCE, Pin
 from ..scenarios.results.result import Result
+from .figures import THERMAL, Figure, columns_of, outputs_meaning, packed, time_axis
+from .layers import layer_charts
 
-Figure = dict[str, Any]
 SUN, HEAT, GREY, BLUE = "#f2a900", "#d9531e", "#8793a1", "#2a6fb0"
 MOST_POINTS = 20_000  # of one line; a longer run is shown as means
 MOST_LINES = 12  # in one panel
@@ -22,10 +21,10 @@ POWERS: dict[Tally | None, str] = {Tally.COLLECTED: SUN, Tally.AUXILIARY: GREY, 
 
 def all_charts(result: Result) -> dict[str, Figure]:
     """By the id of their place on the page."""
-    tanks = _columns(result, _meaning(result, Meaning.STORE_TEMPERATURE))
+    tanks = columns_of(result, outputs_meaning(result, Meaning.STORE_TEMPERATURE))
     maps = {f"map{n}": _day_by_hour(result.timeseries[name]) for n, name in enumerate(tanks[:6])}
     shares = {"shares": _shares(result)} if result.summary["irradiation_kWh_m2"] > 0.0 else {}
-    return {"monthly": _monthly(result), **shares, **maps, "series": _series(result)}
+    return {"monthly": _monthly(result), **shares, **maps, **layer_charts(result), "series": _series(result)}
 
 
 def sun_shares(result: Result) -> dict[str, float]:
@@ -33,7 +32,7 @@ def sun_shares(result: Result) -> dict[str, float]:
     assert result.scenario
     summary = result.summary
     sun, defocused = summary["irradiation_kWh_m2"] * summary["collector_area_m2"], summary["defocused_kWh"]
-    columns = _columns(result, _meaning(result, Meaning.ABSORBED))
+    columns = columns_of(result, outputs_meaning(result, Meaning.ABSORBED))
     if len(columns) == sum(bool(member.aperture()) for member in result.scenario.members.values()):
         absorbed = float(result.timeseries[columns].to_numpy().sum()) * summary["step_s"] / 3.6e6
         shares = {"Optical losses": sun - absorbed - defocused, "Lost from the collectors": absorbed}
@@ -48,25 +47,6 @@ def sun_shares(result: Result) -> dict[str, float]:
         shares["Served the load"] = summary["delivered_kWh"] - summary["auxiliary_kWh"]
         shares["Carried off by open circuits"] = summary["carried_off_kWh"]
     return {label: energy for label, energy in shares.items() if abs(energy) > 1e-9 * sun}
-
-
-def _meaning(result: Result, meaning: Meaning) -> list[Pin]:
-    """The outputs that mean this. The inputs would repeat them."""
-    assert result.scenario
-    members = result.scenario.members
-    pins = [Pin(name, key) for name, member in members.items() for key in member.meaning(meaning)]
-    return [pin for pin in pins if pin.variable in members[pin.owner].of(Causality.OUTPUT)]
-
-
-def _columns(result: Result, pins: list[Pin]) -> list[str]:
-    """Of the time series, for those of these variables that it has."""
-    headers = {str(name).rpartition(" [")[0]: str(name) for name in result.timeseries}
-    return [headers[str(pin)] for pin in dict.fromkeys(pins) if str(pin) in headers]
-
-
-def _packed(values: np.ndarray) -> dict[str, str]:
-    data = b64encode(np.ascontiguousarray(values, "<f4").tobytes()).decode()
-    return {"dtype": "f4", "bdata": data, "shape": ",".join(map(str, values.shape))}
 
 
 def _monthly(result: Result) -> Figure:
@@ -120,30 +100,19 @@ def _day_by_hour(series: "pd.Series[float]") -> Figure:
         means = np.bincount(hours, series.to_numpy(), size) / np.bincount(hours, minlength=size)
     heatmap = {
         "type": "heatmap",
-        "z": _packed(means.reshape(-1, 24).T),
+        "z": packed(means.reshape(-1, 24).T),
         "x": [f"{day:%Y-%m-%d} 12:00" for day in pd.date_range(first, periods=size // 24)],
         "y0": 0.5,
         "dy": 1,
-        "colorscale": [[0, "#1f4e8c"], [0.35, "#9cc3e0"], [0.6, "#fbe9a7"], [0.8, "#f08c3a"], [1, "#b3261e"]],
+        "colorscale": THERMAL,
         "colorbar": {"title": {"text": "°C"}, "thickness": 14},
         "hovertemplate": "%{x|%d %b}, %{y} h: %{z:.1f} °C<extra></extra>",
     }
     title = {"text": escape(str(series.name).partition(".")[0]), "font": {"size": 14}, "x": 0.5}
-    axes = {"yaxis": {"title": {"text": "hour of the day"}, "dtick": 6}, "xaxis": _time_axis(times)}
+    axes = {"yaxis": {"title": {"text": "hour of the day"}, "dtick": 6}, "xaxis": time_axis(times)}
     if size <= 14 * 24:  # or the ticks would be hours
         axes["xaxis"] = {"tickvals": heatmap["x"], "tickformat": "%d %b"}
     return {"data": [heatmap], "layout": {"title": title, **axes}}
-
-
-def _time_axis(times: pd.DatetimeIndex) -> Figure:
-    """A typical year's number means nothing, so only several years show theirs."""
-    month = "%b %Y" if times[0].year != times[-1].year else "%b"
-    stops = [([None, 43.2e6], "%H:%M<br>%d %b"), ([43.2e6, 2e9], "%d %b"), ([2e9, None], month)]
-    return {
-        "type": "date",
-        "hoverformat": "%d %b %H:%M",
-        "tickformatstops": [{"dtickrange": span, "value": form} for span, form in stops],
-    }
 
 
 def _series(result: Result) -> Figure:
@@ -155,21 +124,21 @@ def _series(result: Result) -> Figure:
         for key, variable in member.variables.items()
     }
     links, members = result.scenario.links, result.scenario.members
-    tanks = _columns(result, _meaning(result, Meaning.STORE_TEMPERATURE))
+    tanks = columns_of(result, outputs_meaning(result, Meaning.STORE_TEMPERATURE))
     passages = {name: member.passages or member.port() for name, member in members.items()}
-    outlets = _columns(result, [Pin(name, way.outlet) for name in members for way in passages[name].values()])
-    air = _columns(result, [pin for pin, link in links.items() if link.source == AIR])[:1]
+    outlets = columns_of(result, [Pin(name, way.outlet) for name in members for way in passages[name].values()])
+    air = columns_of(result, [pin for pin, link in links.items() if link.source == AIR])[:1]
     panels: dict[str, list[str]] = {
         "°C": [*tanks, *outlets, *air],
         "W": [name for name in map(str, table) if tallies.get(name) in POWERS and table[name].any()],
-        "W/m²": _columns(result, [Pin(name, IRRADIANCE) for name in members]),
+        "W/m²": columns_of(result, [Pin(name, IRRADIANCE) for name in members]),
     }
     panels = {unit: names for unit, names in panels.items() if names} or {"": list(map(str, table))}
     group = ceil(len(table) / MOST_POINTS)
     edges = np.arange(0, len(table), group)
     times = pd.DatetimeIndex(table.index).tz_localize(None)
     buttons = [{"step": "day", "count": 2, "label": "2 days"}, {"step": "day", "count": 14, "label": "2 weeks"}]
-    axis = _time_axis(times) | {"anchor": f"y{len(panels)}" if len(panels) > 1 else "y"}
+    axis = time_axis(times) | {"anchor": f"y{len(panels)}" if len(panels) > 1 else "y"}
     axis["rangeselector"] = {"buttons": [*buttons, {"step": "all"}], "y": 1.02}
     axis["title"] = {"text": "local standard time" + f"; means over {group * step / 60.0:g} min" * (group > 1)}
     data, layout = [], {"xaxis": axis, "hovermode": "x unified", "height": 130 + 190 * len(panels)}
@@ -185,7 +154,7 @@ def _series(result: Result) -> Figure:
                     "name": escape(label),
                     "x0": str(times[0]),
                     "dx": 1000.0 * step * group,
-                    "y": _packed(np.add.reduceat(table[name].to_numpy(), edges) / np.diff(edges, append=len(table))),
+                    "y": packed(np.add.reduceat(table[name].to_numpy(), edges) / np.diff(edges, append=len(table))),
                     "yaxis": f"y{suffix}",
                     "mode": "lines",
                     "line": {"width": 1, "color": POWERS.get(tally, usual)},

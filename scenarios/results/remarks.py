@@ -7,9 +7,9 @@ from functools import partial
 import numpy as np
 
 from ...components.declaring.declaration import Mount, celsius
-from ...components.declaring.passage import MAIN
+from ...components.declaring.passage import MAIN, Role
 from ...components.declaring.status import MESSAGES, Status
-from ...components.declaring.variable import Meaning
+from ...components.declaring.variable import Meaning, Tally
 from ..master.record import Record
 from ..reading.circuits import Circuit
 from ..reading.clock import Clock
@@ -88,6 +88,23 @@ def solar_warnings(scenario: Scenario, flows: list[HeatFlows], solar: float, hea
             f"the solar heat is {solar:.4g} kWh, as the collectors' circuits lose more than they gain; stop their "
             "flow when there is no sun, or give the collectors a circuit of their own with a controller"
         )
+
+
+def back_flow_warnings(scenario: Scenario, flows: list[HeatFlows]) -> Iterator[str]:
+    """A sensor that is colder than the layers which the loop meets keeps the pump running after the sun has gone."""
+    members = scenario.members
+    read = {link.source.owner for pin, link in scenario.links.items() if members[pin.owner].role is Role.CONTROLLER}
+    for name in [name for name in members if name in read and members[name].meaning(Meaning.STORE_SENSOR)]:
+        gained, lost = (integral(flows, partial(_solar_part, name, sign)) / 3.6e6 for sign in (1.0, -1.0))
+        if lost > NOTABLE * gained > 1e-9:
+            yield (
+                f"{name} gives {lost:.4g} kWh back to its solar loop, and the totals may then change with the step; "
+                "put the controller's sensor in the middle of a coil, or at the outlet of a direct loop"
+            )
+
+
+def _solar_part(name: str, sign: float, flows: HeatFlows) -> Series:
+    return np.maximum(0.0, sign * flows.tally(Tally.SOLAR, [name]))
 
 
 def _brought_by(stream: Circuit, flows: HeatFlows) -> Series:

@@ -16,6 +16,7 @@ from ..reading.wiring import IRRADIANCE, Pin
 from .balances import ALLOWED, GAINS, USES, energy_warning, mass_warnings
 from .heat_flows import HeatFlows
 from .remarks import (
+    back_flow_warnings,
     load_warnings,
     pump_warnings,
     solar_warnings,
@@ -70,7 +71,7 @@ def total(scenario: Scenario, signals: Signals, record: Record) -> Totals:
     if abs(balance) > ALLOWED * heat > 1e-9:
         warnings.append(energy_warning(scenario, flows, balance, heat))
     warnings += solar_warnings(scenario, flows, totals["solar_kWh"], heat) if keeps_heat else []
-    warnings += unconverged_warnings(record, signals.clock)
+    warnings += [*back_flow_warnings(scenario, flows), *unconverged_warnings(record, signals.clock)]
 
     site = signals.weather.site
     summary = {

@@ -50,6 +50,16 @@ def test_the_report_shows_the_run_and_zooms_in_a_browser(browse, tmp_path, nativ
     page.wait_for_function("series._fullLayout.xaxis.range.every(time => time.startsWith('2001-07'))")
 
 
+def test_the_report_shows_the_layers_through_the_year_and_through_a_day(browse, tmp_path, native):
+    table = solarfmu.run("low-flow", out=tmp_path).timeseries
+    page, top = browse(tmp_path / "report.html"), table["tank.T_top [degC]"]
+    assert page.evaluate("layers0._fullData[0].z[9][171]") == pytest.approx(top["2001-06-21"].mean(), abs=1e-4)
+    day = table["tank.T_tank [degC]"].resample("D").agg(lambda T: T.max() - T.min()).idxmax()
+    assert f"tank on {day.day} {day:%B}" in page.inner_text("#day_layers0")
+    drawn = page.evaluate("Array.from(day_layers0._fullData[0].y)")
+    assert drawn[1:] == pytest.approx(top[f"{day:%Y-%m-%d}"].tolist(), abs=1e-4)
+
+
 def test_a_users_text_stays_text(browse, tmp_path):
     path = edited(tmp_path, "domestic", ('"Domestic hot water"', f'"{HOSTILE}"'))
     solarfmu.run(path, out=tmp_path, step=60, settings={"simulation.days": 15})

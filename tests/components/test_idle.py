@@ -18,6 +18,7 @@ from solarfmu.components import (
     RatedCollector,
     Rating,
     SolarWaterHeater,
+    StratifiedTank,
     TopLoss,
     TroughReceiver,
     Wind,
@@ -47,6 +48,12 @@ DESIGNS = {
         {"store_fluid": Fluid.ETHYLENE_GLYCOL, "backup": Backup.IN_LINE, "Q_load": 0.0, "Q_in": 0.0} | NO_DRAW,
         {"backup": Backup.IN_LINE, "T_load_min": 330.0, "Q_in": 0.0} | NO_DRAW,
         {"backup": Backup.IN_TANK, "backup_power": 0.0, "Q_in": 0.0},
+    ],
+    StratifiedTank: [
+        {"Q_in": 0.0, "m_dot_boiler": 0.0, "heating_seeks": True, "start_height": 0.5, "T_start_top": 330.0},
+        {"Q_in": 0.0, "exchanger": Exchanger.NTU, "backup": Backup.IN_TANK, "boiler_UA": 300.0, "mains_seeks": True},
+        {"Q_in": 0.0, "solar_seeks": True, "UA": 0.0, "m_dot_heating": 0.0} | NO_DRAW,
+        {"Q_in": 0.0, "layers": 1, "backup": Backup.IN_TANK, "heating_UA": 300.0},
     ],
     RatedCollector: [
         {},

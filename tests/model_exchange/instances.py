@@ -25,6 +25,7 @@ from solarfmu.components import (
     SetPointController,
     Split,
     Splitter,
+    StratifiedTank,
     TroughReceiver,
 )
 from solarfmu.fmu_src.builder import fmu_bytes
@@ -32,6 +33,7 @@ from solarfmu.fmu_src.model import MODEL_EXCHANGE, Model
 from tests.support import SCRATCH
 
 GLYCOL = {"fluid": Fluid.PROPYLENE_GLYCOL}
+COILS = GLYCOL | {"exchanger": Exchanger.NTU, "solar_inlet": 0.45, "boiler_UA": 400.0}
 DESIGNS = {
     "flat plate": (FlatPlateCollector, {"covers": 2, **GLYCOL}),
     "flat plate with mass": (FlatPlateCollector, {"heat_capacity": 7000.0, "series": 2, "nodes": 3}),
@@ -43,6 +45,8 @@ DESIGNS = {
     "trough with mass and a set point": (TroughReceiver, {"heat_capacity": 7500.0, "control": Control.SET_POINT}),
     "tank": (MixedTank, {"T_max": 335.0, "T_load_min": 305.0, "backup": Backup.IN_LINE, "absorbing_area": 0.1}),
     "tank with a heater": (MixedTank, {"exchanger": Exchanger.NTU, "backup": Backup.IN_TANK, **GLYCOL}),
+    "stratified tank": (StratifiedTank, {"T_max": 335.0, "T_load_min": 305.0, "backup": Backup.IN_LINE, "layers": 5}),
+    "stratified tank with coils": (StratifiedTank, COILS | {"backup": Backup.IN_TANK, "mains_seeks": True}),
     "pipe": (Pipe, {"length": 30.0}),
     "pipe without mass": (Pipe, {"thermal_mass": False}),
     "controller": (DifferentialController, {}),
@@ -143,11 +147,11 @@ def random_point(rng, fmu, still=False):
     ranges |= {"T_a": (265, 310), "v_wind": (0.2, 8), "m_dot": (0.3, 3) if trough else (0.005, 0.1)}
     ranges |= {"m_dot_load": (0.001, 0.05), "Q_load": (1, 2000), "Q_in": (0, 0), "T_mains": (278, 290)}
     ranges |= {"m_dot_in": (0.01, 0.1), "share": (0.1, 1), "T_set": (520, 570) if trough else (315, 335)}
-    ranges |= dict.fromkeys(["m_dot_branch", "m_dot_secondary"], (0.005, 0.1))
+    ranges |= dict.fromkeys(["m_dot_branch", "m_dot_secondary", "m_dot_boiler", "m_dot_heating"], (0.005, 0.1))
     ranges |= {"T_supply": (320, 350), "T_return": (295, 315)}
     point = {name: rng.uniform(*ranges.get(name, T)) for name in fmu.inputs + fmu.states}
-    if "enthalpy" in point:  # of water from 15 to 65 degC
-        point["enthalpy"] = ENTHALPY_AT_20 + 4180 * rng.uniform(-5, 45)
+    for name in [name for name in point if name.startswith(("enthalpy", "column.h"))]:  # of water from 15 to 65 degC
+        point[name] = ENTHALPY_AT_20 + 4180 * rng.uniform(-5, 45)
     return point | ({"m_dot": 0.0} if still and "m_dot" in point else {})
 
 

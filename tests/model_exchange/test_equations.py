@@ -8,7 +8,7 @@ from fmpy import read_model_description
 from fmpy.fmi1 import FMICallException
 from fmpy.validation import validate_fmu
 
-from solarfmu.components import MixedTank, Split
+from solarfmu.components import MixedTank, Split, StratifiedTank
 from tests import sampling
 from tests.model_exchange.instances import DESIGNS, FITTINGS, Continuous, folder_of, random_point
 
@@ -163,7 +163,7 @@ def test_outputs_are_continuous_through_zero_flow(design):
     with Continuous(*design) as fmu:
         for _ in range(5):
             point = random_point(rng, fmu)
-            flows = [name for name in ("m_dot", "m_dot_load") if name in fmu.inputs]
+            flows = [name for name in ("m_dot", "m_dot_load", "m_dot_boiler", "m_dot_heating") if name in fmu.inputs]
             still, creeping = (fmu.at(point | dict.fromkeys(flows, flow)) for flow in (0.0, 1e-10))
             for name in still:
                 assert creeping[name] == pytest.approx(still[name], rel=1e-4, abs=1e-4 * size(fmu, name)), name
@@ -175,8 +175,9 @@ def test_the_heat_flows_of_an_instant_balance(design):
     with Continuous(*design) as fmu:
         for count in range(20 * ("Q_u" in fmu.variables)):
             out = fmu.at(random_point(rng, fmu, still=count % 5 == 0))
-            if design[0] is MixedTank:
+            if design[0] in (MixedTank, StratifiedTank):
                 terms = [out["Q_u"], out["Q_aux"], -out["Q_delivered"], -out["Q_dump"]]
+                terms += [out.get("Q_boiler", 0), -out.get("Q_heating", 0)]
             elif design in FITTINGS.values():
                 terms = [out.get("Q_aux", 0), -out["Q_u"], -out.get("Q_delivered", 0), -out.get("Q_transferred", 0)]
             else:
@@ -192,6 +193,7 @@ def test_random_designs_can_be_evaluated_wherever_a_plant_may_be(design):
     (component, starts), rng = design, random.Random(6)
     fixed = (
         "nodes",
+        "layers",
         "series",
         "segments",
         "thermal_mass",

@@ -1,3 +1,4 @@
+import tomllib
 from functools import cache
 from pathlib import Path
 
@@ -44,3 +45,7 @@ def edited(folder, example, *replacements, add="", circuits=False):
     path = folder / "plant.toml"
     path.write_text(text + add, encoding="utf-8")
     return path
+
+
+def as_dict(example):
+    return tomllib.loads(EXAMPLES[example].read_text("utf-8"))

@@ -1,4 +1,4 @@
-from tests.validation import panels, troughs
+from tests.validation import panels, tanks, troughs
 
 CASES = [
     troughs.ls2_on_sun,
@@ -10,4 +10,6 @@ CASES = [
     panels.graz_data_sheet,
     panels.graz_fitted,
     panels.graz_by_fit,
+    tanks.measured_store,
+    tanks.energyplus_gain,
 ]

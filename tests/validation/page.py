@@ -19,8 +19,9 @@ data, which are not ours to distribute, in `../shared/data`.
 
 
 def plot(comparisons, path):
-    figure = Figure(figsize=(10, 9.9), layout="constrained")
-    for axes, item in zip(figure.subplots(3, 3).flat, comparisons, strict=True):
+    figure = Figure(figsize=(10, 13.2), layout="constrained")
+    for number, item in enumerate(comparisons, 1):
+        axes = figure.add_subplot(4, 3, number)
         many = len(item.model) > 100
         axes.scatter(item.reference, item.model, s=5 if many else 22, alpha=0.4 if many else 0.9, color="#c8501e", lw=0)
         axes.axline((min(item.reference),) * 2, slope=1, color="0.35", lw=0.8)
