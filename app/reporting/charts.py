@@ -125,8 +125,8 @@ def _series(result: Result) -> Figure:
     }
     links, members = result.scenario.links, result.scenario.members
     tanks = columns_of(result, outputs_meaning(result, Meaning.STORE_TEMPERATURE))
-    passages = {name: member.passages or member.port() for name, member in members.items()}
-    outlets = columns_of(result, [Pin(name, way.outlet) for name in members for way in passages[name].values()])
+    strangers = [Pin(name, way.outlet) for name, m in members.items() if not m.passages for way in m.port().values()]
+    outlets = columns_of(result, [*(stop.outlet for c in result.scenario.circuits for stop in c.stops), *strangers])
     air = columns_of(result, [pin for pin, link in links.items() if link.source == AIR])[:1]
     panels: dict[str, list[str]] = {
         "°C": [*tanks, *outlets, *air],

@@ -41,7 +41,7 @@ def _whole_run(store: str, table: pd.DataFrame, heights: list[float]) -> Figure:
     }
     title = {"text": f"{store}, as {'daily' if by_day else 'hourly'} means", "font": {"size": 14}, "x": 0.5}
     axes = {"yaxis": {"title": {"text": "% of the height"}}, "xaxis": time_axis(pd.DatetimeIndex(means.index))}
-    return {"data": [heatmap], "layout": {"title": title, **axes}}
+    return {"data": [heatmap], "layout": {"title": title, "margin": {"b": 70}, **axes}}
 
 
 def _one_day(store: str, table: pd.DataFrame, heights: list[float], step: float) -> Figure:
@@ -71,5 +71,6 @@ def _one_day(store: str, table: pd.DataFrame, heights: list[float], step: float)
         "yaxis": {"title": {"text": "°C"}, "hoverformat": ".1f"},
         "legend": {"orientation": "v", "y": 1, "title": {"text": "height"}},
         "hovermode": "x unified",
+        "margin": {"b": 70},
     }
     return {"data": lines[::-1], "layout": layout}

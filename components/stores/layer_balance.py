@@ -14,6 +14,7 @@ from .store import Coupling, Flows
 from .ways import Side, Way
 
 SLENDERNESS = 3.0  # height over diameter, unless the height is given
+FLATTEST = 0.01  # m: conduction evens out so flat a store within seconds
 MOST_STIRRING = 4.0  # times the loop's capacity rate: a small mean flow stands for two pumps that cycle together
 
 
@@ -57,6 +58,7 @@ class LayerBalance(LayeredStore):
     def shape(self) -> None:
         """Share `UA` out over the faces of an upright cylinder."""
         height = self.height if self.height > 0.0 else (4.0 * self.volume * SLENDERNESS**2 / pi) ** (1.0 / 3.0)
+        height = max(height, FLATTEST)
         section = self.volume / height
         side = 2.0 * sqrt(pi * section) * height
         U = self.UA / (side + (self.top_loss_factor + self.bottom_loss_factor) * section)

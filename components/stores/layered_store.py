@@ -158,6 +158,8 @@ class LayeredStore(Store):
             yield from each("top_loss_factor bottom_loss_factor", "UA is above 0")
         if self.start_height == 1.0:
             yield "T_start_top", "start_height is below 1"
+        if self.T_start_top == self.T_start:
+            yield "start_height", "T_start_top differs from T_start"
         if self.backup == Backup.IN_TANK and self.backup_power == 0.0:
             yield from each("heater_height thermostat_height", "backup_power is above 0")
         if self.has_coil():

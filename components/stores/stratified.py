@@ -12,9 +12,9 @@ from .layer_balance import Exchanges, LayerBalance
 from .store import Coupling, Flows, Thermostat
 
 MOST_OF_A_LAYER = 0.9  # that a substep may renew; up to 1, no layer can overshoot
-MOST_OF_THE_STORE = 0.09  # that it may renew, for accuracy
+MOST_OF_THE_STORE = 0.05  # that it may renew, for accuracy
 MOST_CHANGE = 16e3  # J/kg, about 4 K, by which given heat flows may move the store's mean in a substep
-FEW_LAYERS = 10  # fewer are so quick that they get shorter substeps, in proportion
+FEW_LAYERS = 8  # fewer are so quick that they get shorter substeps, in proportion
 REACHED = 2e-6  # K from a threshold
 LOCATED = 1e-4  # J/kg from a threshold, which is less than REACHED in any fluid
 FAR = -1e30  # the overshoot of a threshold that is not watched

@@ -4,7 +4,6 @@ import re
 import shutil
 import subprocess
 import sys
-import tomllib
 import zipfile
 from importlib.util import find_spec
 from pathlib import Path
@@ -15,6 +14,7 @@ import pytest
 
 import solarfmu
 from solarfmu.scenarios.reading.scenario import EXAMPLES
+from tests.scenarios.helpers import as_dict
 from tests.support import ROOT, require
 
 pytestmark = pytest.mark.long
@@ -170,7 +170,7 @@ def test_combi_in_energyplus_gives_the_heat_that_our_master_does_on_the_same_inp
         "water.m_dot_load": reported(tmp_path, "Draw,Schedule Value") * 17 / 3600,
     }
     times = pd.date_range("2001", periods=4 * 8760, freq="15min")
-    plant = tomllib.loads(EXAMPLES["combi"].read_text())
+    plant = as_dict("combi")
     plant["profiles"] = {name.replace(".", "_"): pd.Series(values, times) for name, values in inputs.items()}
     links = {name: "profiles." + name.replace(".", "_") for name in inputs}
     plant["circuits"]["tap"] |= {"inlet": links.pop("water.T_mains"), "flow": links.pop("water.m_dot_load")}

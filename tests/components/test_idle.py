@@ -50,8 +50,16 @@ DESIGNS = {
         {"backup": Backup.IN_TANK, "backup_power": 0.0, "Q_in": 0.0},
     ],
     StratifiedTank: [
-        {"Q_in": 0.0, "m_dot_boiler": 0.0, "heating_seeks": True, "start_height": 0.5, "T_start_top": 330.0},
-        {"Q_in": 0.0, "exchanger": Exchanger.NTU, "backup": Backup.IN_TANK, "boiler_UA": 300.0, "mains_seeks": True},
+        {
+            "Q_in": 0.0,
+            "m_dot_boiler": 0.0,
+            "mains_inlet": 0.3,
+            "heating_seeks": True,
+            "start_height": 0.5,
+            "T_start_top": 330.0,
+        },
+        {"Q_in": 0.0, "exchanger": Exchanger.NTU, "backup": Backup.IN_TANK, "boiler_UA": 300.0, "mains_seeks": True}
+        | {"mains_inlet": 0.3},
         {"Q_in": 0.0, "solar_seeks": True, "UA": 0.0, "m_dot_heating": 0.0} | NO_DRAW,
         {"Q_in": 0.0, "layers": 1, "backup": Backup.IN_TANK, "heating_UA": 300.0},
     ],
@@ -132,8 +140,8 @@ def history(fmu, component, design):
     declared, steps, found = variables(component), weather(component), []
     constant = {name: value for name, value in design.items() if declared[name].causality is Causality.INPUT}
     fmu.restart(**steps[0][1] | design)
-    # With no draw, the tap's temperature is one that nobody gets.
-    unread = {"iterations", component().passages()["tap"].outlet} if design.get("m_dot_load") == 0 else {"iterations"}
+    # The outlet temperature of a passage that never has a flow is one that nobody gets.
+    unread = {"iterations", *(way.outlet for way in component().passages().values() if design.get(way.flow) == 0)}
     for dt, inputs in steps:
         out = fmu.step(dt, **inputs | constant)
         found += [value / declared[name].nominal for name, value in out.items() if name not in unread]

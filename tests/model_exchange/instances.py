@@ -46,7 +46,7 @@ DESIGNS = {
     "tank": (MixedTank, {"T_max": 335.0, "T_load_min": 305.0, "backup": Backup.IN_LINE, "absorbing_area": 0.1}),
     "tank with a heater": (MixedTank, {"exchanger": Exchanger.NTU, "backup": Backup.IN_TANK, **GLYCOL}),
     "stratified tank": (StratifiedTank, {"T_max": 335.0, "T_load_min": 305.0, "backup": Backup.IN_LINE, "layers": 5}),
-    "stratified tank with coils": (StratifiedTank, COILS | {"backup": Backup.IN_TANK, "mains_seeks": True}),
+    "stratified tank with a heater": (StratifiedTank, COILS | {"backup": Backup.IN_TANK, "mains_seeks": True}),
     "pipe": (Pipe, {"length": 30.0}),
     "pipe without mass": (Pipe, {"thermal_mass": False}),
     "controller": (DifferentialController, {}),

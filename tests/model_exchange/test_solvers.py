@@ -19,7 +19,7 @@ pytestmark = pytest.mark.usefixtures("native")
 @cache
 def day(name):
     """Seeded inputs for each half-hour, in which the pump stops and starts and clouds pass."""
-    rng, trough, tank = random.Random(name), name.startswith("trough"), name.startswith("tank")
+    rng, trough, tank = random.Random(name), name.startswith("trough"), "tank" in name
     rows = []
     for count in range(CHANGES):
         sun = max(0.0, -np.cos(2 * np.pi * count / CHANGES)) * rng.choice([950, 950, 300])
@@ -28,6 +28,9 @@ def day(name):
         if tank:
             row["T_in"] = 300 + sun / 12
             row |= {"m_dot_load": rng.choice([0, 0, 0.01]), "Q_load": rng.choice([0, 0, 2500])}
+            if "stratified" in name:
+                row |= {"m_dot_boiler": rng.choice([0, 0, 0.02]), "m_dot_heating": rng.choice([0, 0.03])}
+                row |= {"T_in_boiler": 340.0, "T_in_heating": 300.0}
         elif not name.startswith("pipe"):
             row |= {"theta": rng.uniform(0, 1), "v_wind": rng.uniform(0, 6)}
         rows.append(row | ({"T_set": 530.0} if trough else {}))
@@ -36,7 +39,7 @@ def day(name):
 
 def watched(name):
     """The heat flows and the temperature that are compared."""
-    if name.startswith("tank"):
+    if "tank" in name:
         return ["Q_u", "Q_aux", "Q_delivered", "Q_dump"], "T_tank"
     return ["Q_u", "Q_loss"], "T_out" if name.startswith("pipe") else "T_sensor"
 
@@ -91,7 +94,7 @@ def test_a_day_under_fmpys_cvode(name):
 
 @pytest.mark.parametrize(
     "name",
-    [pytest.param(n, marks=[pytest.mark.long] * ("trough with mass" in n)) for n in CASES if n != "tank with a heater"],
+    [pytest.param(n, marks=[pytest.mark.long] * ("trough with mass" in n)) for n in CASES if "a heater" not in n],
 )
 def test_a_day_under_casadi(name):
     """CasADi handles no events of an FMU, so a thermostat does not switch there."""

@@ -20,8 +20,9 @@ import pytest
 import solarfmu
 from solarfmu import InputError
 from solarfmu.components import Component, Fluid, MixedTank, RatedCollector, input_, output, parameter
-from solarfmu.scenarios.reading.scenario import EXAMPLES, read_scenario
+from solarfmu.scenarios.reading.scenario import read_scenario
 from tests.app.manual import blocks
+from tests.scenarios.helpers import as_dict
 from tests.support import ROOT
 
 HOURS = pd.date_range("2023-06-10", periods=96, freq="h")
@@ -102,13 +103,9 @@ def litres(scenario, **options):
     return solarfmu.run(scenario, **options).timeseries[LOAD].to_numpy() * 3600.0
 
 
-def example(name):
-    return tomllib.loads(EXAMPLES[name].read_text("utf-8"))
-
-
 @pytest.mark.parametrize("name", ["domestic", "pyrgos"])
 def test_a_loaded_file_gives_the_result_of_the_file_and_is_not_changed(name):
-    given, settings = example(name), {"simulation.days": 0.25}
+    given, settings = as_dict(name), {"simulation.days": 0.25}
     before = copy.deepcopy(given)
     ours, theirs = solarfmu.run(given, settings=settings), solarfmu.run(name, settings=settings)
     pd.testing.assert_frame_equal(ours.timeseries, theirs.timeseries, check_exact=True)
@@ -268,7 +265,7 @@ def test_the_report_shows_a_series_in_one_line():
 
 
 def test_curve_takes_a_dict_or_a_class():
-    sheets = solarfmu.curve(example("domestic"), "domestic").data_sheets.drop(columns="collector")
+    sheets = solarfmu.curve(as_dict("domestic"), "domestic").data_sheets.drop(columns="collector")
     pd.testing.assert_series_equal(sheets.iloc[0], sheets.iloc[1], check_names=False)
     assert list(solarfmu.curve(RatedCollector).data_sheets["collector"]) == ["RatedCollector"]
 

@@ -41,7 +41,7 @@ def test_a_plant_with_one_layer_is_the_plant_with_a_mixed_tank():
 
 def test_layers_make_low_flow_the_better_choice(native):
     vary = {"tank.layers": [1, 10], "controller.flow": [0.016, 0.08]}
-    mixed_low, mixed_high, low, high = solarfmu.sweep("low-flow", vary=vary, jobs=1)["auxiliary_kWh"]
+    mixed_low, mixed_high, low, high = solarfmu.sweep("low-flow", vary=vary, jobs=1).table["auxiliary_kWh"]
     assert mixed_low > mixed_high > high > low
 
 

@@ -53,9 +53,9 @@ def measured_store():
     Juelich, BSD-3): full and short charges, up to 48 h of standing, and discharges. The tank has 30 layers and the
     settings of CARNOT's own model, which its authors may have fitted: 1.02 m, 3.0 W/K, 1.2 W/(m K), the charge from
     0.62 of the height to 0, and the draw from 0.1 to 1. It starts as two zones with the first row's mean. Each figure
-    is that of the worst sequence, or of the worst phase with flow. With 10 layers the three are 2.2 K, 2.8 K and 12%, and
-    with 100 they are 2.1 K, 1.3 K and 8.4%: the number of layers stands for the mixing in the real store. The ports are direct, so no coil, heater or
-    stratifier was compared with a measurement.
+    is that of the worst sequence, or of the worst phase with flow. With 10 layers the three are 2.2 K, 2.8 K and 12%,
+    and with 100 they are 2.1 K, 1.3 K and 8.4%: the number of layers stands for the mixing in the real store. The ports
+    are direct, so no coil, heater or stratifier was compared with a measurement.
     """
     measured, model, water, phases = zip(*(replay(name, 30) for name in ("C", "CD", "NA", "NB")), strict=True)
     figures = [
@@ -82,8 +82,8 @@ def energyplus_plant(flow, layers):
 def energyplus_gain():
     """A year in San Francisco of 4 m2 on 300 L, direct, with 200 L a day and no back-up, in EnergyPlus 25.2 with
     `WaterHeater:Stratified` at steps of 5 minutes. The loop's return seeks its own level. Ten layers collect 13.6% more
-    than one there at 0.08 kg/s, and 23.7% more at 0.016 kg/s. Our runs are hourly. They collect 3% more with either tank, so
-    the gains are compared.
+    than one there at 0.08 kg/s, and 23.7% more at 0.016 kg/s. Our runs are hourly. They collect 3% more with either
+    tank, so the gains are compared.
     """
     theirs = pd.read_csv(reference_data("peers/energyplus_water_heater_monthly.csv"))
     reference = {case: rows.collected_kWh.to_numpy() for case, rows in theirs.groupby(["flow_kg_s", "nodes"])}
