@@ -67,6 +67,14 @@ def years() -> Iterator[Row]:
     yield beside("`domestic`, Python FMUs", partial(run, "domestic", backend="python"), swh, 60.0, 5, 1, 30)
 
 
+def tanks() -> Iterator[Row]:
+    """Each plant with ten layers, against the same plant with a MixedTank."""
+    for (name, (layered, mixed)), one_fmu in product(plants.tank_pairs().items(), (False, True)):
+        work = f"ten layers against a mixed tank: {name}" if not one_fmu else "the same as one FMU"
+        ours, peer = (partial(solarfmu.run, plant, one_fmu=one_fmu) for plant in (layered, mixed))
+        yield beside(work, ours, peer, 3.0, 5)
+
+
 def troughs() -> Iterator[Row]:
     def thrice() -> None:
         for _ in range(3):
@@ -135,7 +143,7 @@ def commands() -> Iterator[Row]:
 
 
 def main() -> None:
-    groups = {group.__name__: group for group in (lengths, years, troughs, sizes, steps, commands)}
+    groups = {group.__name__: group for group in (lengths, years, tanks, troughs, sizes, steps, commands)}
     if unknown := set(sys.argv[1:]) - set(groups):
         sys.exit(f"{', '.join(unknown)}: choose from {', '.join(groups)}")
     print("| Work | solarfmu | Beside it | Ratio | Target |\n|---|---|---|---|---|")

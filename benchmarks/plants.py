@@ -1,6 +1,12 @@
-"""Plants of a chosen size, for the cost of a component."""
+"""Plants to time: of a chosen size, for the cost of a component, and with either kind of tank."""
 
+import tomllib
+from copy import deepcopy
 from typing import Any
+
+from solarfmu.components import MixedTank
+from solarfmu.components.declaring.declaration import variables
+from solarfmu.scenarios.reading.scenario import EXAMPLES
 
 from .peers import WEATHER
 
@@ -40,4 +46,27 @@ def field(count: int) -> dict[str, Any]:
     parts |= {f"{name}{n}": part for n in range(count) for name, part in (("collector", collector), ("pipe", pipe))}
     pairs = [f"collector{n} -> pipe{n}" for n in reversed(range(count))]
     plant["circuits"]["solar0"]["path"] = " -> ".join(["tank0", *pairs, "tank0"])
+    return plant
+
+
+def tank_pairs() -> dict[str, tuple[dict[str, Any], dict[str, Any]]]:
+    """Three plants, each with a StratifiedTank and with a MixedTank."""
+    low, fast, coil = (
+        tomllib.loads(EXAMPLES[name].read_text("utf-8")) for name in ("low-flow", "low-flow", "domestic")
+    )
+    fast["components"]["controller"]["flow"] = "0.02 kg/s/m2"
+    coil["components"]["tank"] |= {"type": "StratifiedTank", "solar_inlet": 0.4}
+    coil["connections"]["controller"] |= {"T_tank": "tank.T_sensor_1", "T_top": "tank.T_top"}
+    layered = {"`low-flow`": low, "`domestic`, with a coil": coil, "`low-flow` at five times its flow": fast}
+    return {name: (plant, _mixed(plant)) for name, plant in layered.items()}
+
+
+def _mixed(layered: dict[str, Any]) -> dict[str, Any]:
+    plant = deepcopy(layered)
+    tank, readings = plant["components"]["tank"], plant["connections"]["controller"]
+    plant["components"]["tank"] = {key: tank[key] for key in tank if key in variables(MixedTank)} | {
+        "type": "MixedTank"
+    }
+    readings["T_tank"] = "tank.T_tank"
+    del readings["T_top"]
     return plant
