@@ -184,7 +184,7 @@ class TroughReceiver(LinearizedTube):
     def operate(self, dt: float) -> None:
         """Set the valve and the focus."""
         self.set_focus(1.0)
-        m_dot = self.inflow()
+        m_dot = self.most_flow()
         if self.control == Control.SET_POINT and m_dot > self.minimum_flow:
             self.throttle(m_dot, dt)
         else:
@@ -205,15 +205,31 @@ class TroughReceiver(LinearizedTube):
 
     def operate_in_parts(self, dt: float) -> None:
         """One setting for a long step would let a warming loop end far above the limit that its mean keeps."""
-        most = self.inflow()
+        most = self.most_flow()
         least = min(self.minimum_flow, most) if self.control == Control.SET_POINT else most
         self.set_focus(1.0)
         focus = self.run_in_parts(Targets(least, most, self.target(), self.T_max, self.close_enough()), dt)
         self.set_focus(focus)
 
     def target(self) -> float:
-        """The outlet temperature that the valve holds."""
-        return max(self.T_set, self.T_in + LEAST_RISE)
+        """The outlet temperature that the valve holds.
+
+        It is below T_max by as much as the valve may miss it, so the mirrors defocus only when the valve can do no more.
+        With a higher target the valve would throttle to warm the outlet while the mirrors defocus to cool it.
+        """
+        return min(max(self.T_set, self.T_in + LEAST_RISE), self.T_max - self.close_enough())
+
+    def most_flow(self) -> float:
+        """The flow with the valve as far open as it may be.
+
+        Fluid that enters within LEAST_RISE of T_max cannot gain that much, so the valve passes only `minimum_flow`.
+        It closes gradually over the LEAST_RISE below that, since a master could not solve a loop through a jump.
+        """
+        offered = self.inflow()
+        if self.control == Control.GIVEN_FLOW or offered <= self.minimum_flow:
+            return offered
+        opening = clamp((self.T_max - self.T_in - LEAST_RISE) / LEAST_RISE, 0.0, 1.0)
+        return max(opening * offered, self.minimum_flow)
 
     def concentrate(self) -> None:
         self.K = incidence_modifier(self.theta, self.modifier_linear, self.modifier_quadratic)
