@@ -27,8 +27,8 @@ class Targets(NamedTuple):
 
     least: float  # kg/s through all loops
     most: float
-    T_set: float  # K that the valve holds
-    T_max: float  # K that the focus keeps to
+    T_set: float  # K at which the valve holds the outlet's mean
+    T_max: float  # K that the outlet's peak should not pass
     tolerance: float  # K by which either may be missed
 
 
@@ -45,9 +45,10 @@ class LinearLoop:
     stretches: list[Stretch] = scratch([Stretch(0, 1, 0.0, 0.0, 1.0, 1.0)] * MAX_STRETCHES)
     T_old: list[float] = scratch([0.0] * MAX_CELLS)  # at each cell's outlet, when the time begins
 
-    m_dot: float = scratch(0.0)  # these five are of the last trial
+    m_dot: float = scratch(0.0)  # these six are of the last trial
     focus: float = scratch(1.0)
     T_out: float = scratch(0.0)  # the mean over the time
+    T_peak: float = scratch(0.0)  # that mean, or the outlet when the time ends if that is higher
     T_end: list[float] = scratch([0.0] * MAX_CELLS)
     solved: list[Cell] = scratch([Cell(0.0, 0.0, 0.0, 0.0, 0.0)] * MAX_STRETCHES)  # each stretch as a whole
     bracket: Bracket = scratch(Bracket())
@@ -71,44 +72,51 @@ class LinearLoop:
         self.m_dot = m_dot
         self.focus = focus
         self.T_out = T
+        self.T_peak = max(T, self.solved[self.count - 1].T_end)
 
     def regulate(self, targets: Targets) -> bool:
         """Set the valve in full focus, and then the focus. Returns False if a search fails."""
         found = self.throttle(targets)
-        if found and self.T_out > targets.T_max and self.stretches[0].sun > 0.0:
+        if found and self.T_peak > targets.T_max and self.stretches[0].sun > 0.0:
             found = self.defocus(targets)
         return found
 
+    def valve_excess(self, targets: Targets) -> float:
+        """The K by which the last trial is too hot for the valve, which opens for the limit before the mirrors act."""
+        return max(self.T_out - targets.T_set, self.T_peak - (targets.T_max - targets.tolerance))
+
     def throttle(self, targets: Targets) -> bool:
         """Find the flow that holds the set point, starting from the last one. A cold outlet keeps the valve shut."""
-        least, most, T_set, _, tolerance = targets
+        least, most, _, _, tolerance = targets
         last = self.m_dot
         self.attempt(least, 1.0)
-        excess = self.T_out - T_set
-        if excess <= 0.0 or least == most:
+        shut = self.valve_excess(targets)
+        if shut <= 0.0 or least == most:
             return True
         self.attempt(most, 1.0)
-        if self.T_out >= T_set:
+        excess = self.valve_excess(targets)
+        if excess >= 0.0:
             return True
-        self.bracket.start(least, excess, most, self.T_out - T_set)
+        self.bracket.start(least, shut, most, excess)
         for trial in range(MAX_TRIALS):
             self.attempt(last if trial == 0 and least < last < most else self.bracket.guess(), 1.0)
-            if abs(self.T_out - T_set) < tolerance:
+            excess = self.valve_excess(targets)
+            if abs(excess) < tolerance:
                 return True
-            self.bracket.update(self.m_dot, self.T_out - T_set)
+            self.bracket.update(self.m_dot, excess)
         return False
 
     def defocus(self, targets: Targets) -> bool:
         """Find the focus that holds the limit. The last trial has passed it in full focus."""
         _, _, _, T_max, tolerance = targets
-        excess = self.T_out - T_max
+        excess = self.T_peak - T_max
         self.attempt(self.m_dot, 0.0)
-        if self.T_out >= T_max:
+        if self.T_peak >= T_max:
             return True
-        self.bracket.start(1.0, excess, 0.0, self.T_out - T_max)
+        self.bracket.start(1.0, excess, 0.0, self.T_peak - T_max)
         for _ in range(MAX_TRIALS):
             self.attempt(self.m_dot, self.bracket.guess())
-            if abs(self.T_out - T_max) < tolerance:
+            if abs(self.T_peak - T_max) < tolerance:
                 return True
-            self.bracket.update(self.focus, self.T_out - T_max)
+            self.bracket.update(self.focus, self.T_peak - T_max)
         return False

@@ -28,7 +28,7 @@ LEAST_RISE = 1.0  # K: the valve closes rather than pass fluid that gains less
 MAX_ROUGH_TRIALS = 8
 TRIM = 2.0  # per K that is close enough: the share by which the last flow may change without a trial, as the heat stays
 ROUGHEST = 10.0  # K that the first rough trial may leave in a surface
-CONTROL_STEP = 200.0  # s: the longest step of a loop with thermal mass for which valve and focus are set only once
+CONTROL_STEP = 120.0  # s: the longest step of a loop with thermal mass for which valve and focus are set only once
 LOOK_AHEAD = 2.0  # s: the least time over which valve and focus of such a loop hold its mean outlet
 
 
@@ -189,15 +189,15 @@ class TroughReceiver(LinearizedTube):
             self.throttle(m_dot, dt)
         else:
             self.march(m_dot, dt)
-        self.overheating = self.T_sensor - self.T_max
+        self.overheating = self.outlet_peak() - self.T_max
         if self.overheating > 0.0 and self.concentrated > 0.0:
             self.defocus(dt)
 
     def operate_ahead(self, dt: float) -> None:
         """Valve and focus cannot move the outlet of a loop with mass at once, so they are set for a moment ahead.
 
-        If they held the mean of a shorter step, the outlet would end each step as far to one side of its target as it
-        began on the other, and the valve would swing for ever.
+        To reach their targets within a shorter step they would go from one end of their range to the other, and in
+        Model Exchange the step has no length at all.
         """
         self.operate(LOOK_AHEAD)
         self.march(self.m_dot_out, dt)
@@ -211,10 +211,18 @@ class TroughReceiver(LinearizedTube):
         focus = self.run_in_parts(Targets(least, most, self.target(), self.T_max, self.close_enough()), dt)
         self.set_focus(focus)
 
+    def outlet_peak(self) -> float:
+        """What valve and focus hold: the outlet's mean in the last `march`, or its final temperature if that is higher.
+
+        If they held only the mean, an outlet with mass would end each step as far to one side of its target as it
+        began on the other. It would pass T_max, and valve and focus would swing from step to step.
+        """
+        return max(self.T_sensor, self.T_trial[self.cells - 1]) if self.capacity > 0.0 else self.T_sensor
+
     def target(self) -> float:
         """The outlet temperature that the valve holds.
 
-        It is below T_max by as much as the valve may miss it, so the mirrors defocus only when the valve can do no more.
+        It is below T_max by at least the valve's tolerance, so the mirrors defocus only when the valve can do no more.
         With a higher target the valve would throttle to warm the outlet while the mirrors defocus to cool it.
         """
         return min(max(self.T_set, self.T_in + LEAST_RISE), self.T_max - self.close_enough())
@@ -272,8 +280,9 @@ class TroughReceiver(LinearizedTube):
                 if self.T_sensor < T_target:  # no flow is hotter than stagnation
                     return
             self.march(flow, dt)
-            wanted = self.Q_u / rise
-            miss = abs(self.T_out - T_target)
+            T_peak = self.outlet_peak()
+            wanted = self.heat_carried(flow, self.T_in, T_peak) / rise
+            miss = abs(T_peak - T_target)
             if miss < self.close_enough() or (flow == most and wanted >= most):
                 return
             if only_sun and miss < TRIM * self.close_enough() * (T_target - self.T_in) and least <= wanted <= most:
@@ -314,17 +323,17 @@ class TroughReceiver(LinearizedTube):
         return flow
 
     def defocus(self, dt: float) -> None:
-        """Find the focus that holds T_sensor at T_max. `march` has just found it higher in full focus."""
-        excess = self.T_sensor - self.T_max
+        """Find the focus that holds the outlet's peak at T_max. `march` has just found it higher in full focus."""
         self.set_focus(0.0)
         self.march(self.m_dot_out, dt)
-        if self.T_sensor >= self.T_max:
+        excess = self.outlet_peak() - self.T_max
+        if excess >= 0.0:
             return
-        self.bracket.start(1.0, excess, 0.0, self.T_sensor - self.T_max)
+        self.bracket.start(1.0, self.overheating, 0.0, excess)
         for _ in range(MAX_TRIALS):
             self.set_focus(self.bracket.guess())
             self.march(self.m_dot_out, dt)
-            excess = self.T_sensor - self.T_max
+            excess = self.outlet_peak() - self.T_max
             self.bracket.update(self.focus, excess)
             if abs(excess) < self.close_enough() or self.bracket.width() < 1e-12:
                 return

@@ -1,4 +1,4 @@
-"""Long steps of a trough with thermal mass. Steps of up to 200 s take another method, and serve as the reference."""
+"""Long steps of a trough with thermal mass. Steps of up to 120 s take another method, and serve as the reference."""
 
 import random
 
@@ -90,6 +90,7 @@ def test_the_heat_follows_the_inlet_without_a_jump_while_the_number_of_parts_cha
 
 def test_a_valve_that_is_just_about_to_open_does_not_upset_the_iteration(native):
     values = LOOP | {"length": 50, "segments": 1, "heat_capacity": 1000, "fluid": Fluid.THERMINOL_66, "I_T": 575}
+    values |= {"T_max": 673}  # or the valve would open sooner, to keep the limit
     with Fmu(TroughReceiver, native, start=False) as trough:
         rounds = []
         for T_start in np.arange(490, 500, 0.02):
