@@ -191,7 +191,8 @@ class DifferentialController(Component):
     def share_to_release(self) -> float:
         """The share of the step that brings a cooling tank to just above where the pump may restart."""
         T_release, before = self.T_tank_max - self.dT_reset, self.hottest_before()
-        if not self.locked_out or self.cooling() <= 0.0 or before <= T_release + AT_LIMIT:
+        locked = self.locked_out or self.full(before)
+        if not locked or self.cooling() <= 0.0 or before <= T_release + AT_LIMIT:
             return 1.0
         return (before - T_release - 0.5 * AT_LIMIT) / (before - self.hottest())
 

@@ -133,10 +133,15 @@ class LayeredStore(Store):
 
     def passages(self) -> dict[str, Passage]:
         found = super().passages()
-        for name, heat in ((BOILER, {"loss": "Q_boiler"}), (HEATING, {"gain": "Q_heating"})):
+        for name, heat in ((BOILER, Passage(loss="Q_boiler")), (HEATING, Passage(gain="Q_heating"))):
             filling = Filling(fluid=f"{name}_fluid") if getattr(self, f"{name}_UA") > 0.0 else found[TAP].filling
-            names = (f"{variable}_{name}" for variable in ("m_dot", "T_in", "T_out", "m_dot_out"))
-            found[name] = Passage(*names, filling, **heat)
+            found[name] = heat._replace(
+                flow=f"m_dot_{name}",
+                inlet=f"T_in_{name}",
+                outlet=f"T_out_{name}",
+                flow_out=f"m_dot_out_{name}",
+                filling=filling,
+            )
         return found
 
     def idle(self) -> Iterator[tuple[str, str]]:
