@@ -63,7 +63,7 @@ def run(
     paths = [] if out is None else result.save(out, report_html(result) if report else None)
     if record.failure:
         kept = f". The {record.steps} steps before it are in {paths[0]}" if paths else ""
-        raise SimulationError(record.failure + kept, result)
+        raise SimulationError(f"{record.failure}{kept}", result)
     return result
 
 

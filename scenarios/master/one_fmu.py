@@ -1,6 +1,5 @@
 """Running a scenario as one FMU, into a record like that of its separate FMUs."""
 
-import re
 from collections.abc import Set
 
 import numpy as np
@@ -10,7 +9,7 @@ from ..exchange.plants.fmu import PlantFmu
 from ..reading.signals import Signals
 from ..reading.wiring import Pin
 from .planning import plan_of
-from .record import Record, pump_power
+from .record import Failure, Record, pump_power
 from .stepping import Progress, simulate
 
 
@@ -32,8 +31,11 @@ def simulate_as_one(
     pins = {Pin(plant, face.name(pin)): pin for pin in varying if wanted is None or pin in wanted}
     pins |= {Pin(plant, face.pump_names(circuit)[1]): pump_power(circuit) for circuit in face.pumped}
     record = simulate(alone, inputs, backend, progress, {*pins, unsolved})
-    for name, owner in face.owners.items():  # as the master words it
-        record.failure = re.sub(rf"^{plant}( failed .*?: ){owner}: ", rf"{name}\1", record.failure)
+    if record.failure:  # the FMU's message begins with the part that failed, if one did
+        owner, _, reason = record.failure.reason.partition(": ")
+        names = {in_fmu: name for name, in_fmu in face.owners.items()}
+        if owner in names:
+            record.failure = Failure(names[owner], record.failure.start, reason)
 
     if unsolved in record.columns and (numbers := record.table[record.columns.index(unsolved), : record.steps]).any():
         guessed = [" and ".join(map(str, loop.unknowns)) for loop in plan_of(scenario).loops]

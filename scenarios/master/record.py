@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from datetime import datetime
 from enum import Enum
 from itertools import groupby
 from typing import NamedTuple
@@ -32,6 +33,17 @@ class Part(NamedTuple):
     values: np.ndarray  # for each of the record's columns
 
 
+class Failure(NamedTuple):
+    """Why a run ended early."""
+
+    component: str
+    start: datetime  # of the step
+    reason: str
+
+    def __str__(self) -> str:
+        return f"{self.component} failed in the step from {self.start:%Y-%m-%d %H:%M:%S}: {self.reason}"
+
+
 @dataclass
 class Record:
     backend: str
@@ -39,7 +51,7 @@ class Record:
     table: np.ndarray  # a row for each column, and in it a value for each step
     warnings: list[str]
     steps: int = 0  # that were completed
-    failure: str = ""
+    failure: Failure | None = None
     unconverged: list[tuple[int, str]] = field(default_factory=list)  # the step, and the worst signal
     parts: list[Part] = field(default_factory=list)
 

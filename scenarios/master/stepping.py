@@ -15,7 +15,7 @@ from ..reading.wiring import Pin
 from .assembly import assemble
 from .initialization import initialize
 from .plant import Plant
-from .record import Part, Record, fill_in
+from .record import Failure, Part, Record, fill_in
 from .transfers import ROWS, Transfers
 
 Progress = Callable[[int, int], None]
@@ -37,8 +37,7 @@ def simulate(
         except StepFailed as error:
             name, reason = error.args
             record.parts = [part for part in record.parts if part.step < record.steps]
-            start = signals.clock.times()[record.steps]
-            record.failure = f"{name} failed in the step from {start:%Y-%m-%d %H:%M:%S}: {reason}"
+            record.failure = Failure(name, signals.clock.times()[record.steps], reason)
         for pin, text in plant.uncut.items():
             record.warnings += [text] * bool((record.table[record.columns.index(pin), : record.steps] < 1.0).any())
         for instance in plant.instances.values():

@@ -82,7 +82,7 @@ def total(scenario: Scenario, signals: Signals, record: Record) -> Totals:
         "site": site and site.name,
         "backend": record.backend,
         "partial": bool(record.failure),
-        "failure": record.failure or None,
+        "failure": str(record.failure) if record.failure else None,
         "start": signals.clock.start.isoformat(),
         "step_s": signals.clock.step,
         "steps": record.steps,
