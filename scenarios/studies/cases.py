@@ -6,7 +6,6 @@ import tempfile
 import threading
 import weakref
 from collections.abc import Iterable, Mapping
-from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -74,18 +73,27 @@ class Study:
         return scenario
 
     def build(self, scenario: Scenario) -> None:
-        """Build a case's FMUs here, and not in every worker. Cases of the first one's structure run as one FMU.
+        """Build a case's FMUs here, and not in every worker. Cases of the first one's structure run as one FMU."""
+        fmu = _plant_fmu(scenario)
+        if fmu and self.plant in ("", fmu.digest) and self._builds_as_one(fmu):
+            self.plant = fmu.digest
+        else:
+            self._build(models_of(scenario))
+
+    def _builds_as_one(self, fmu: PlantFmu) -> bool:
+        """Whether the plant FMU builds, and for a back end as fast as that of the separate FMUs.
 
         A user's class may translate to C but for its `aperture`, which only a plant calls. Separate FMUs serve it then.
         """
-        fmu = _plant_fmu(scenario)
-        if fmu and self.plant in ("", fmu.digest):
-            with suppress(BuildError):
-                backend, _ = build_all({"": Model(fmu.component)}, self.backend, [])
-                if backend == "native" or build_all(models_of(scenario), self.backend, [])[0] == backend:
-                    self.plant = fmu.digest
-                    return
-        build_all(models_of(scenario), self.backend, [])
+        try:
+            is_native = self._build({"": Model(fmu.component)}) == "native"
+        except BuildError:
+            return False
+        return is_native or self._build(models_of(fmu.scenario)) != "native"
+
+    def _build(self, models: dict[str, Model]) -> str:
+        """Build the FMUs into the cache, and return the back end that was used."""
+        return build_all(models, self.backend, [])[0]
 
     def keep_files(self, values: Iterable[Any]) -> None:
         """Keep the files that these values of settings may name, as in `mine.py:Class`."""
