@@ -36,6 +36,12 @@ def require(present, reason):
         (pytest.fail if os.environ.get("SOLARFMU_REQUIRE_ALL") else pytest.skip)(reason)
 
 
+def long_except(quick, values):
+    """Parameters for a test, of which all but the `quick` ones run only with --long."""
+    assert set(quick) <= set(values)
+    return [pytest.param(value, marks=[pytest.mark.long] * (value not in quick)) for value in values]
+
+
 def reference_data(name):
     """A file of the reference data. Only the absence of the whole folder is a reason to skip."""
     if not DATA.is_dir():

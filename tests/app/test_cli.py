@@ -15,7 +15,7 @@ import pytest
 import solarfmu
 from solarfmu.cli import main
 from solarfmu.components import COMPONENTS
-from tests.support import FASTEST, ROOT, require
+from tests.support import FASTEST, ROOT, long_except, require
 
 
 @pytest.fixture(autouse=True)
@@ -143,7 +143,7 @@ def test_an_installed_copy_runs_the_examples_from_another_folder(way, tmp_path):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such signals")
-@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGKILL"])
+@pytest.mark.parametrize("name", long_except(["SIGTERM"], ["SIGINT", "SIGTERM", "SIGKILL"]))
 def test_a_run_that_is_stopped_while_it_writes_leaves_earlier_results_whole(name, tmp_path, native):
     out, scratch = tmp_path / "out", tmp_path / "scratch"
     scratch.mkdir()

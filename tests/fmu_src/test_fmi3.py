@@ -18,7 +18,7 @@ from solarfmu.fmu_src import compilers
 from solarfmu.fmu_src.native_backend import fmi_header_folder
 from tests import sampling
 from tests.hosts.running import run_in
-from tests.support import Fmu, require
+from tests.support import Fmu, long_except, require
 
 pytestmark = pytest.mark.usefixtures("native")
 
@@ -38,7 +38,7 @@ def test_it_validates_and_gives_the_numbers_of_fmi_2_in_ecos(name, tmp_path):
     assert in_ecos.to_numpy().tolist() == [[row[key] for key in reals] for row in expected]
 
 
-@pytest.mark.parametrize("name", COMPONENTS)
+@pytest.mark.parametrize("name", long_except(["MixedTank", "DifferentialController"], COMPONENTS))
 def test_the_same_calls_give_the_same_bits_as_fmi_2_in_fmpy(name, tmp_path):
     paths = [solarfmu.build(name, backend="native", fmi=fmi, out=tmp_path / str(fmi))[0] for fmi in (2, 3)]
     rng = random.Random(10)
@@ -73,7 +73,7 @@ def test_choices_messages_time_and_saved_states_are_those_of_fmi_2(tmp_path):
     fmu.freeInstance()
 
 
-@pytest.mark.parametrize("kind", ["co-simulation", "model-exchange"])
+@pytest.mark.parametrize("kind", long_except(["co-simulation"], ["co-simulation", "model-exchange"]))
 def test_fmpy_compiles_its_sources_and_it_exports_every_function(kind, tmp_path):
     require(compilers.HOST == "linux64" and compilers.host_compiler(), "this is set up for Linux with a compiler")
     [path] = solarfmu.build("Pipe", fmi=3, kind=kind, out=tmp_path)

@@ -7,6 +7,7 @@ from solarfmu.components import Status
 from solarfmu.scenarios.reading.scenario import EXAMPLES
 from tests.hosts.running import run_in, timing
 from tests.scenarios.helpers import SUMMER_WEEK
+from tests.support import long_except
 
 ABOUT_THE_FLUID = {Status.OK, Status.OUT_OF_RANGE, Status.FROST, Status.BOILING}
 SOLAR_HEAT = {
@@ -62,7 +63,7 @@ def test_a_package_runs_a_week_in_fmpy_which_gives_wired_inputs_0_at_first(examp
     assert ratio == pytest.approx(1, abs=0.04 if example == "pyrgos" else 0.01)
 
 
-@pytest.mark.parametrize("host", ["ecos", "libcosim"])
+@pytest.mark.parametrize("host", long_except(["ecos"], ["ecos", "libcosim"]))
 def test_a_summer_week_at_the_packages_own_step_is_within_half_a_percent_of_our_master(host, native, tmp_path):
     """Ecos starts at time 0, and libcosim on 10 June."""
     ratio, _ = compare(host, "domestic", tmp_path, SUMMER_WEEK, WEEK)

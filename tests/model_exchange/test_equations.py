@@ -63,8 +63,14 @@ def central_difference(fmu, point, name, step):
     return {unknown: (up[unknown] - down[unknown]) / (2 * step) for unknown in up}
 
 
-@each_version
-@each_design
+@pytest.mark.parametrize(
+    ("design", "fmi"),
+    [
+        pytest.param(design, fmi, id=f"{name}-{fmi}", marks=[pytest.mark.long] * (fmi == 3 and name != "pipe"))
+        for name, design in DESIGNS.items()
+        for fmi in (2, 3)
+    ],
+)
 def test_directional_derivatives_match_central_differences(design, fmi):
     rng = random.Random(2)
     with Continuous(*design, fmi) as fmu:

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from tests.model_exchange.instances import DESIGNS, FITTINGS, Continuous, folder_of
-from tests.support import Fmu, require
+from tests.support import Fmu, long_except, require
 
 HOLD, CHANGES = 1800, 48  # s for which inputs hold, and how often in a day
 CASES = [name for name in DESIGNS if "controller" not in name and name not in FITTINGS]
@@ -92,10 +92,7 @@ def test_a_day_under_fmpys_cvode(name):
     compare(name, *under_fmpy(name))
 
 
-@pytest.mark.parametrize(
-    "name",
-    [pytest.param(n, marks=[pytest.mark.long] * ("trough with mass" in n)) for n in CASES if "a heater" not in n],
-)
+@pytest.mark.parametrize("name", long_except(["pipe", "rated"], [n for n in CASES if "a heater" not in n]))
 def test_a_day_under_casadi(name):
     """CasADi handles no events of an FMU, so a thermostat does not switch there."""
     require(find_spec("casadi"), "casadi is not installed")

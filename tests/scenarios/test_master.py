@@ -10,6 +10,7 @@ import pytest
 
 import solarfmu
 from tests.scenarios.helpers import SUMMER_WEEK, edited
+from tests.support import long_except
 
 HEAD = "from dataclasses import dataclass\nfrom solarfmu.components import *\n@dataclass\nclass Mine(Component):\n"
 
@@ -64,7 +65,7 @@ searches = pytest.mark.parametrize("search", [{}, {"unit": "kg/s"}, {"signals": 
 
 
 @searches
-@pytest.mark.parametrize("formula", ["u + 1.0", "u + 0.1", "u - 1e-5", "1.0 + abs(u) * 1.1"])
+@pytest.mark.parametrize("formula", long_except(["u + 1.0"], ["u + 1.0", "u + 0.1", "u - 1e-5", "1.0 + abs(u) * 1.1"]))
 def test_a_search_that_runs_away_is_not_taken_for_a_solution(formula, search, tmp_path):
     """Far enough from 0, a constant misfit is within any relative tolerance, or is lost in round-off."""
     summary, y = ring(tmp_path, formula, **search)

@@ -61,7 +61,8 @@ def gains(folder, first, second, ring=False):
     }
 
 
-@pytest.mark.parametrize("example", [pytest.param(e, marks=[pytest.mark.long] * (e != "domestic")) for e in EXAMPLES])
+@pytest.mark.long
+@pytest.mark.parametrize("example", EXAMPLES)
 def test_an_example_gives_the_totals_and_the_columns_of_the_master(example):
     ours, masters = solarfmu.run(example, one_fmu=True), year(example)
     assert ours.summary["backend"] == "native"
@@ -80,7 +81,7 @@ def test_every_column_of_a_week_with_cut_steps_is_the_masters(backend):
 
 
 # In plant 214 a tank's inlet crosses its set point within a cut step, which must not look like a load of its own.
-@pytest.mark.parametrize("seed", [*seeds(2, int(os.environ.get("SOLARFMU_PLANTS", 60))), pytest.param(214, id="cross")])
+@pytest.mark.parametrize("seed", [*seeds(0, int(os.environ.get("SOLARFMU_PLANTS", 60))), pytest.param(214, id="cross")])
 def test_a_random_plant_gives_the_totals_of_the_master(seed, monkeypatch):
     scenario = RandomPlant(seed).scenario
     masters = solarfmu.run(scenario).summary

@@ -9,7 +9,7 @@ from CoolProp.CoolProp import PropsSI
 import solarfmu
 from tests.scenarios.random_plants import HOURS, RandomPlant, shuffled, with_inert_pipe
 
-QUICK, ALL = 12, 300
+QUICK, ALL = 6, 300
 HARMLESS = ("stagnates", "boiling point", "property data", "hotter than its T_set", "into the plant")
 pytestmark = pytest.mark.usefixtures("native")
 
@@ -93,7 +93,7 @@ def test_a_random_plant_converges_keeps_the_laws_and_has_the_load_of_a_calculati
     assert summary["delivered_kWh"] + summary["unmet_kWh"] >= summary["load_kWh"] * (1 - 1e-6)
 
 
-@pytest.mark.parametrize("seed", seeds(4, 60))
+@pytest.mark.parametrize("seed", seeds(2, 60))
 def test_an_inert_pipe_and_the_order_of_the_sections_change_no_total(seed):
     scenario, rng = RandomPlant(seed).scenario, random.Random(seed)
     plain = energies(solarfmu.run(scenario).summary)

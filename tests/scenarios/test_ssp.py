@@ -14,7 +14,7 @@ from solarfmu.components import Status
 from tests.hosts.running import like_omsimulator, part_of, run_in, structure, timing
 from tests.scenarios.foreign_fmus import changed, disguised, published
 from tests.scenarios.helpers import SUMMER_WEEK, edited
-from tests.support import ROOT, Fmu
+from tests.support import ROOT, Fmu, long_except
 
 DAY = 86400.0
 JUNE_10 = 160 * DAY
@@ -74,7 +74,11 @@ def test_the_package_is_valid_against_the_ssp_schema_and_has_what_omsimulator_ne
 
 @pytest.mark.parametrize(
     ("example", "step", "carried"),
-    [("domestic", 3600, 60), ("domestic", 3450, 3450 / 58), ("water-heater", 3600, 3600)],
+    [
+        ("domestic", 3600, 60),
+        pytest.param("domestic", 3450, 3450 / 58, marks=pytest.mark.long),
+        ("water-heater", 3600, 3600),
+    ],
 )
 def test_a_years_package_carries_a_short_step_only_if_components_are_coupled(example, step, carried, native, tmp_path):
     settings = {"simulation.days": 345 if step == 3450 else 365}
@@ -147,7 +151,7 @@ def test_a_whole_year_follows_the_calendar_from_any_start(native, tmp_path):
 
 
 @pytest.mark.filterwarnings("ignore:.*is replaced by this release")
-@pytest.mark.parametrize("host", ["fmpy", "ecos", "libcosim"])
+@pytest.mark.parametrize("host", long_except(["fmpy"], ["fmpy", "ecos", "libcosim"]))
 def test_our_fmus_keep_their_values_when_a_scenario_names_them_as_files(host, week, backend, tmp_path):
     """The fluid, the exchanger and the heater are enumerations, which these hosts do not bind."""
     [tank] = solarfmu.build("MixedTank", backend=backend, settings={"store_fluid": "water", "UA": 9}, out=tmp_path)

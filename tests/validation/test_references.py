@@ -5,9 +5,12 @@ import pytest
 from solarfmu.components import PRESETS
 from tests.support import reference_data
 from tests.validation import CASES
+from tests.validation.panels import graz_by_fit
 
 
-@pytest.mark.parametrize("case", CASES)
+@pytest.mark.parametrize(
+    "case", [pytest.param(case, marks=[pytest.mark.long] * (case is graz_by_fit)) for case in CASES]
+)
 def test_the_model_keeps_within_its_limits(case):
     assert [figure for figure in case().figures if not figure.holds()] == []
 

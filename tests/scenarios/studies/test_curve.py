@@ -6,7 +6,7 @@ import pytest
 
 import solarfmu
 from solarfmu.components import PRESETS, FlatPlateCollector, celsius
-from tests.support import one_step
+from tests.support import long_except, one_step
 
 PLATES = ["black-single", "black-double", "selective-single", "selective-double"]
 
@@ -16,7 +16,7 @@ def plates():
     return solarfmu.curve(*PLATES)
 
 
-@pytest.mark.parametrize("design", PLATES)
+@pytest.mark.parametrize("design", long_except(["selective-single"], PLATES))
 def test_a_rating_derived_from_a_design_gives_its_yearly_yield(design, tmp_path, native):
     solarfmu.curve(design, settings={"area": 6, "tilt": 35, "fluid": "propylene-glycol"}, out=tmp_path)
     rated = {"collector.type": "RatedCollector", "collector.preset": str(tmp_path / f"{design}.rated.toml")}
