@@ -84,13 +84,36 @@ class Wiring:
         if not isinstance(texts, list) or not all(isinstance(text, str) for text in texts):
             section.refuse("inputs", 'must be a list of inputs, such as ["tank.T_a"]')
         known = {f"{name}.{key}": Pin(name, key) for name, m in self.members.items() for key in m.of(Causality.INPUT)}
+        parameters = [f"{name}.{key}" for name, m in self.members.items() for key in m.of(Causality.PARAMETER)]
         for text in [text.strip() for text in texts if not match_name(text, known)]:
-            section.refuse("inputs", f"{text} is no input of a component; {suggest(text, known)}")
-        pins = [known[name] for text in texts if (name := match_name(text, known))]
+            remedy = suggest(text, [name for name, pin in known.items() if not self._supplier(pin)])
+            if match_name(text, parameters):
+                remedy = "it is a parameter, which the host can set at the start without this list"
+            elif text.endswith(".flow"):
+                remedy = "for a circuit's flow, name that of a component on its path, as in collector.m_dot"
+            section.refuse("inputs", f"{text} is no input of a component; {remedy}")
+        pins = [self._first_with_flow(known[name]) for text in texts if (name := match_name(text, known))]
         for pin in pins:
-            if pin in self.links and (source := self.links[pin].source).owner in self.members:
+            if source := self._supplier(pin):
                 section.refuse("inputs", f"{pin} is connected to {source} inside the plant; remove it from this list")
         self.exposed = list(dict.fromkeys(pins))
+
+    def _supplier(self, pin: Pin) -> Pin | None:
+        """The output of a component that this input is connected to."""
+        link = self.links.get(pin)
+        return link.source if link and link.source.owner in self.members else None
+
+    def _first_with_flow(self, pin: Pin) -> Pin:
+        """For a flow that components hand on, the input at which it enters their circuit. Any other is itself."""
+        for _ in self.members:  # a flow may have been wired in a circle
+            if (source := self._supplier(pin)) is None:
+                break
+            member = self.members[source.owner]
+            ways = [way for way in member.passages.values() if way.flow_out == source.variable]
+            if len(ways) != 1 or member.divides(ways[0]):
+                break
+            pin = Pin(source.owner, ways[0].flow)
+        return pin
 
     def link(self, section: Section, key: str, target: Pin) -> Link:
         """From the source that a key of any table names."""

@@ -10,6 +10,7 @@ import pandas as pd
 
 from ...fmu_src.errors import InputError
 from ..reading.python_values import brief, fingerprint, plain
+from ..reading.tappings import TAPPINGS
 from ..reading.units import conversion, split_quantity
 
 MOST_CASES = 1_000_000
@@ -29,6 +30,8 @@ class Bounds(NamedTuple):
 def number_and_unit(value: Any) -> tuple[float, str] | None:
     if isinstance(value, Real) and not isinstance(value, bool):
         return float(value), ""
+    if isinstance(value, str) and value.strip().upper() in TAPPINGS:  # as 3XL, which is not 3 of a unit
+        return None
     try:
         number, unit = split_quantity(value) if isinstance(value, str) else (0.0, "?")
     except ValueError:

@@ -202,6 +202,6 @@ def test_a_temperature_difference_of_a_foreign_fmu_is_converted_without_an_offse
 def test_a_pump_that_the_limit_stops_starts_again_within_the_same_step(native):
     """A heavy load cools a small tank by dT_reset within minutes, so the pump cycles many times in a sunny hour."""
     settings = {"simulation.start": "06-10", "simulation.days": 3, "tank.volume": "60 L", "tank.Q_load": 800}
-    settings |= {"controller.T_tank_max": 50, "controller.T_collector_max": 400, "tank.T_load_min": 35}
-    hourly, fine = (solarfmu.run("domestic", settings=settings, step=step).summary for step in (3600, 60))
-    assert hourly["solar_kWh"] == pytest.approx(fine["solar_kWh"], rel=0.005)
+    settings |= {"controller.T_tank_max": 50, "controller.T_collector_max": 400}
+    sunny = solarfmu.run("domestic", settings=settings).timeseries.between_time("10:00", "14:00")
+    assert sunny["tank.T_tank [degC]"].between(48, 50).all()

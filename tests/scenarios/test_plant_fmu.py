@@ -147,6 +147,12 @@ def test_an_input_that_the_host_gives_serves_the_whole_circuit(listed, tmp_path)
         ] * 2
 
 
+def test_any_component_of_a_closed_circuit_may_name_its_flow_as_an_input(tmp_path):
+    [path] = solarfmu.build("pyrgos", backend="python", settings={"fmu.inputs": "tank.m_dot"}, out=tmp_path)
+    with Fmu(path) as fmu:
+        assert fmu.step(600, **{"collector.m_dot": 0.03})["tank.m_dot"] == pytest.approx(0.03)
+
+
 @pytest.mark.long
 @pytest.mark.parametrize("fmi", [1, 3])
 def test_the_other_versions_of_fmi_give_the_results_of_version_2(fmi):
@@ -202,7 +208,8 @@ def test_the_page_shows_the_plant_and_says_what_to_wire(tmp_path):
     ("arguments", "message"),
     [
         ({"settings": {"fmu.inputs": "tank.T_in"}}, "tank.T_in is connected to collector.T_out inside the plant"),
-        ({"settings": {"fmu.inputs": "tank.T_a, tank.UA"}}, "tank.UA is no input"),
+        ({"settings": {"fmu.inputs": "tank.T_a, tank.UA"}}, "tank.UA is no input of a component; it is a parameter"),
+        ({"settings": {"fmu.inputs": "solar.flow"}}, "name that of a component on its path"),
         ({"settings": {"fmu.inputs": ["tank.Ta"]}}, "tank.Ta is no input of a component; did you mean tank.T_a"),
         ({"settings": {"fmu.inputs": 3}}, "must be a list of inputs"),
         ({"settings": {"fmu.input": "tank.T_a"}}, "did you mean inputs"),

@@ -274,3 +274,8 @@ def test_a_mistake_is_named_with_its_remedy(keys, message):
 def test_a_tapping_cannot_feed_a_temperature():
     with pytest.raises(InputError, match=r"tap\.T_set = .*a tapping gives a flow or a power, and not K"):
         read_scenario(with_set_point({"tapping": "M"}))
+
+
+def test_a_sweep_names_tappings_that_begin_with_a_digit():
+    found = solarfmu.sweep("water-heater", vary={"draw.tapping": "3XL,4XL"}, settings={"simulation.days": 1}, jobs=1)
+    assert found.table["draw.tapping"].tolist() == ["3XL", "4XL"]

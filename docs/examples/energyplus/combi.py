@@ -18,6 +18,6 @@ SETTINGS = {
 fmu.replace(fmu.name)
 Path("in.idf").write_text("".join((HERE / f"{name}.idf").read_text() for name in ("site", "room", "combi")))
 
-# The same as `energyplus -w WEATHER.epw in.idf`: from here on, no Python takes part.
+# An installed EnergyPlus does the same with `energyplus -w WEATHER.epw in.idf`: from here on, no Python takes part.
 api = EnergyPlusAPI()
 sys.exit(api.runtime.run_energyplus(api.state_manager.new_state(), ["-w", sys.argv[1], "in.idf"]))
