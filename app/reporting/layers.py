@@ -48,7 +48,7 @@ def _one_day(store: str, table: pd.DataFrame, heights: list[float], step: float)
     """The day on which the store's mean swings most. Each value is drawn at the end of its step."""
     mean = table.mean(axis=1).resample("D")
     midnight = pd.Timestamp(str((mean.max() - mean.min()).idxmax()))
-    hours = ((table.index - midnight) / pd.Timedelta(hours=1)).to_numpy() + step / 3600.0
+    hours = ((pd.DatetimeIndex(table.index) - midnight) / pd.Timedelta(hours=1)).to_numpy() + step / 3600.0
     rows = np.flatnonzero((hours >= 0.0) & (hours <= 24.0))
     rows = rows[:: 1 + len(rows) // MOST_POINTS]
     lines = [

@@ -107,6 +107,8 @@ class StratifiedTank(LayerBalance):
         self.h_max = self.store.enthalpy(self.T_max)
         self.h_load_min = self.store.enthalpy(self.T_load_min)
         self.switches = 0
+        for i in range(self.layers):
+            self.trend[i] = 0.0
         left = dt
         for taken in range(MOST_SUBSTEPS):
             if not left > 0.0 or self.overdrawn() or not alive():
