@@ -127,9 +127,10 @@ def _series(result: Result) -> Figure:
     tanks = columns_of(result, outputs_meaning(result, Meaning.STORE_TEMPERATURE))
     strangers = [Pin(name, way.outlet) for name, m in members.items() if not m.passages for way in m.port().values()]
     outlets = columns_of(result, [*(stop.outlet for c in result.scenario.circuits for stop in c.stops), *strangers])
+    outlets += columns_of(result, outputs_meaning(result, Meaning.STORE_SENSOR))
     air = columns_of(result, [pin for pin, link in links.items() if link.source == AIR])[:1]
     panels: dict[str, list[str]] = {
-        "°C": [*tanks, *outlets, *air],
+        "°C": [*tanks, *air, *outlets],
         "W": [name for name in map(str, table) if tallies.get(name) in POWERS and table[name].any()],
         "W/m²": columns_of(result, [Pin(name, IRRADIANCE) for name in members]),
     }

@@ -48,7 +48,7 @@ class LayerBalance(LayeredStore):
         self.layer_mass = self.mass / self.layers
         self.shape()
         self.place_ways()
-        h_top = self.store.enthalpy(self.T_start_top)
+        h_top = self.store.enthalpy(max(self.T_start, self.T_start_top))
         for i in range(self.layers):
             above = clamp(i + 1.0 - self.start_height * self.layers, 0.0, 1.0)
             self.column.h[i] = self.enthalpy + above * (h_top - self.enthalpy)
@@ -176,12 +176,6 @@ class LayerBalance(LayeredStore):
         else:
             flow += self.charging_flow()
         return flow + conductance / c_p
-
-    def strongest_flow(self) -> float:
-        """The most kg/s of the content that any one passage brings to its own inlet temperature."""
-        T, c_p = self.T_tank, self.store.c_p(self.T_tank)
-        conductance = max(self.solar_conductance(T), self.boiler.conductance(T), self.heating.conductance(T))
-        return max(self.m_dot_load, conductance / c_p)
 
     def count_all(self, exchanges: Exchanges, heater: float, load: float, share: float) -> None:
         self.count(exchanges.flows, heater, load, share)

@@ -77,7 +77,9 @@ class LayeredStore(Store):
     top_loss_factor: float = parameter(1.0, "", "Loss per m2 of the lid, over that of the side", 0.0, 100.0)
     bottom_loss_factor: float = parameter(1.0, "", "Loss per m2 of the floor, over that of the side", 0.0, 100.0)
     start_height: float = height_of("the level above which the content starts at T_start_top", 1.0)
-    T_start_top: float = parameter(T_ROOM, "K", "Initial temperature above start_height", T_LOWEST, T_HIGHEST)
+    T_start_top: float = parameter(
+        T_ROOM, "K", "Initial temperature above start_height, if above T_start", T_LOWEST, T_HIGHEST, up_to="T_max"
+    )
     solar_inlet: float = height_of("the solar loop's inlet", 1.0)
     solar_outlet: float = height_of("its outlet", 0.0)
     solar_seeks: bool = seeking("the solar loop's")
@@ -102,7 +104,7 @@ class LayeredStore(Store):
     sensor_2_height: float = height_of("T_sensor_2", 0.5)
     sensor_3_height: float = height_of("T_sensor_3", 0.8)
     mixing_time: float = parameter(
-        10.0, "s", "Model Exchange only: time in which buoyancy mixes the whole height", 0.01, 1e5
+        60.0, "s", "Model Exchange only: time in which buoyancy mixes the whole height", 0.01, 1e5
     )
 
     column: Column = field(default_factory=Column, kw_only=True)
@@ -163,8 +165,8 @@ class LayeredStore(Store):
             yield from each("top_loss_factor bottom_loss_factor", "UA is above 0")
         if self.start_height == 1.0:
             yield "T_start_top", "start_height is below 1"
-        if self.T_start_top == self.T_start:
-            yield "start_height", "T_start_top differs from T_start"
+        if self.T_start_top <= self.T_start:
+            yield from each("start_height T_start_top", "T_start_top is above T_start")
         if self.backup == Backup.IN_TANK and self.backup_power == 0.0:
             yield from each("heater_height thermostat_height", "backup_power is above 0")
         if self.has_coil():

@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass
 from enum import IntEnum
-from math import ceil, sqrt
+from math import sqrt
 
 from ..declaring.declaration import scratch
 from ..declaring.status import Status, alive
 from ..solving.roots import MAX_TRIALS, Bracket
 from .column import MAX_LAYERS
+from .hold import Hold
 from .layer_balance import Exchanges, LayerBalance
 from .store import Coupling, Flows, Thermostat
 
@@ -24,9 +25,6 @@ SETTLING = 20.0  # times the store's mass that is renewed between two leaps, so 
 LEAP_ERROR = 0.1  # J/kg
 ROUND_OFF = 1e-7  # J/kg: a substep that changes no layer by more shows no trend
 MOST_SUBSTEPS = 3_000_000
-MOST_WHILE_HELD = 0.75  # of the store that may pass round a loop while its inlet temperature is held
-MOST_BEND = 0.5  # K by which the loop's mean outlet is off the mean of its ends, times the share that passes
-SHORTEST_HOLD = 300.0  # s
 NO_EXCHANGES = Exchanges(Flows(0.0, 0.0, 0.0), 0.0, 0.0, 0.0)
 
 
@@ -67,7 +65,7 @@ class StratifiedTank(LayerBalance):
     load_heat: float = scratch(0.0)
     dumped_heat: float = scratch(0.0)
     passed: float = scratch(0.0)  # the overshoot when it ended
-    T_outlet_mean: float = scratch(0.0)  # over the step
+    hold: Hold = scratch(Hold())
     search: Bracket = scratch(Bracket())
 
     def step(self, dt: float) -> None:
@@ -77,30 +75,30 @@ class StratifiedTank(LayerBalance):
             self.rates()
             self.pass_on()
             return
-        mean_before, T_outlet_before = self.enthalpy, self.column.T[self.solar.outlet]
-        self.T_outlet_mean = 0.0
+        mean_before = self.enthalpy
+        self.hold.begin(self.column.T[self.solar.outlet], self.boiler.felt(self.column), self.heating.felt(self.column))
         finished = self.integrate(dt)
         self.show_layers()
         self.Q_stored = self.mass * (self.enthalpy - mean_before) / dt
         self.pass_on()
         self.show_sides()
         self.serve()
-        self.switch_share = self.share_to_hold(dt, T_outlet_before)
+        self.switch_share = self.share_to_hold(dt)
         if not finished:
             self.report(Status.TOO_STIFF)
 
-    def share_to_hold(self, dt: float, T_outlet_before: float) -> float:
-        """A loop's inlet follows the outlet, so holding it while much of the store passes would blur the layers.
-
-        And a controller takes the store to change evenly over a step, which it does not when a front passes.
-        """
+    def share_to_hold(self, dt: float) -> float:
         if self.layers == 1:
             return 1.0
-        parts = self.strongest_flow() * dt / (MOST_WHILE_HELD * self.mass)
-        bend = abs(self.T_outlet_mean - 0.5 * (T_outlet_before + self.column.T[self.solar.outlet]))
-        if bend * self.solar_conductance(self.T_tank) * dt > MOST_BEND * self.mass * self.store.c_p(self.T_tank):
-            parts = max(parts, 2.0)
-        return 1.0 / max(1, ceil(min(parts, dt / SHORTEST_HOLD) - 1e-3))
+        T = self.T_tank
+        per_conductance = dt / (self.mass * self.store.c_p(T))
+        self.hold.judge(self.m_dot_load * dt / self.mass, False)
+        self.hold.judge_solar(per_conductance * self.solar_conductance(T), self.column.T[self.solar.outlet])
+        swing = self.boiler.felt(self.column) - self.hold.T_boiler
+        self.hold.judge_side(per_conductance * self.boiler.conductance(T), swing)
+        swing = self.heating.felt(self.column) - self.hold.T_heating
+        self.hold.judge_side(per_conductance * self.heating.conductance(T), swing)
+        return self.hold.share(dt)
 
     def integrate(self, dt: float) -> bool:
         """All substeps but the last are of full length, so that the results are continuous in the inputs."""
@@ -258,7 +256,6 @@ class StratifiedTank(LayerBalance):
         self.count_all(self.at_start, self.heater_heat, self.load_heat, share / 6.0)
         self.count_all(self.at_middle, self.heater_heat, self.load_heat, share * (2.0 / 3.0))
         self.count_all(self.at_end, self.heater_heat, self.load_heat, share / 6.0)
-        self.T_outlet_mean += (
-            share * (self.at_start.T_outlet + 4.0 * self.at_middle.T_outlet + self.at_end.T_outlet) / 6.0
-        )
+        T_outlet = (self.at_start.T_outlet + 4.0 * self.at_middle.T_outlet + self.at_end.T_outlet) / 6.0
+        self.hold.T_solar_mean += share * T_outlet
         self.Q_dump += share * self.dumped_heat

@@ -209,7 +209,7 @@ class Checks:
             if member.role is Role.STORE and shared and "glycol" in (fluid := fluid_in_words(member, filling)):
                 yield (
                     f"{stop} delivers {fluid}, as {stop.owner} holds the fluid of its other circuit, so the load is "
-                    f"not that of water; give {stop.owner} an `exchanger`"
+                    f"not that of water; lead that circuit through a coil or an `exchanger`"
                 )
 
     def _open_outlets(self, circuit: Circuit) -> Iterator[str]:

@@ -38,10 +38,12 @@ class Months(NamedTuple):
     """Twelve values, from January to December."""
 
     values: np.ndarray
+    amounts: bool  # each is shared out over the days of its own month
 
     def over(self, days: pd.DatetimeIndex) -> Pieces:
         """The values on these consecutive days, in seconds since the first one began."""
-        return Pieces.even(self.values[days.month - 1], 0.0, DAY * len(days))
+        lengths = days.days_in_month.to_numpy() if self.amounts else 1
+        return Pieces.even(self.values[days.month - 1] / lengths, 0.0, DAY * len(days))
 
 
 class Tapping(NamedTuple):
@@ -117,7 +119,8 @@ def read_tapping(section: Section) -> Tapping:
 
 def _tapping_name(section: Section, key: str) -> str:
     name = match_name(str(section.values[key]), TAPPINGS)
-    return name or section.refuse(key, f"must name an EU tapping profile; choose from {', '.join(TAPPINGS)}")
+    idle = ", or give `weekly` factors of 0 for no draws" * (key == "weekend")
+    return name or section.refuse(key, f"must name an EU tapping profile; choose from {', '.join(TAPPINGS)}{idle}")
 
 
 def _mass(section: Section, key: str, heat: float) -> float:

@@ -26,6 +26,10 @@ class Profile:
     equivalents: dict[str, float] = field(default_factory=dict)  # one of its `unit`, in units of other quantities
     note: str = ""  # for the run's notes
 
+    @property
+    def is_tapping(self) -> bool:
+        return "tapping" in self.section.values
+
     def on(self, clock: Clock) -> np.ndarray:
         """The mean over each step. Weekdays and months are those of the run's own dates."""
         midnight = clock.start.tz_localize(None).normalize()
@@ -75,4 +79,9 @@ def read_profile(section: Section) -> Profile:
         return Profile(section, *read_daily(section), factors)
     if kind == "file":
         return Profile(section, *read_time_series(section), factors)
-    return Profile(section, Months(calendar_list(section, kind)), section.get("unit", str), factors)
+    unit = section.get("unit", str)
+    amount, _, period = (unit or "").rpartition("/")
+    by_month = period.strip() in ("month", "months")
+    return Profile(
+        section, Months(calendar_list(section, kind), by_month), f"{amount}/day" if by_month else unit, factors
+    )

@@ -94,6 +94,11 @@ def read_scenario(
     wiring = Wiring(tables["connections"], members, profiles, list(surfaces), [])
     circuits, notes = connect(wiring, list(circuit_tables.values()), fmu)
     notes += [profile.note for profile in profiles.values() if profile.note]
+    flows = {
+        link.source for pin, link in wiring.links.items() if members[pin.owner].variables[pin.variable].unit == "kg/s"
+    }
+    bare = [pin for pin in sorted(flows) if pin.owner == "profiles" and profiles[pin.variable].unit is None]
+    notes += [f"{pin} has no `unit` and no `total`, so its values are read as kg/s" for pin in bare]
     for name, member in members.items():
         if member.mount is not Mount.NONE:
             surfaces[own_surface(name)] = Surface(**{"tilt": None, **member.orientation()})  # type: ignore[arg-type]

@@ -38,7 +38,7 @@ def prepare_signals(scenario: Scenario, memo: dict[Any, Any] | None = None) -> S
         if member.file and member.file.fixed_step not in (None, clock.step):
             fixed = f"{member.file.fixed_step:g}"
             warnings.append(f"{name} declares a fixed step of {fixed} s; if it fails, set simulation.step = {fixed}")
-    warnings += _jumping_readings(scenario) if clock.step > SHORT_STEP else []
+    warnings += [*_jumping_readings(scenario), *_spread_draws(scenario)] if clock.step > SHORT_STEP else []
     albedo, sky_model = sky(scenario.weather)
     known = {} if memo is None else memo
 
@@ -92,6 +92,20 @@ def _jumping_readings(scenario: Scenario) -> list[str]:
         if link.source in outlets
         and target.variable in scenario.members[target.owner].meaning(Meaning.STORE_TEMPERATURE)
     ]
+
+
+def _spread_draws(scenario: Scenario) -> list[str]:
+    """A tank's tap gives the same heat whether a draw is short or spread out. A coil or a pipe does not."""
+    warnings = []
+    for circuit in scenario.circuits:
+        sources = [scenario.links[stop.flow].source for stop in circuit.stops if stop.flow in scenario.links]
+        tapped = [pin for pin in sources if pin.owner == "profiles" and scenario.profiles[pin.variable].is_tapping]
+        if tapped and (others := [str(stop) for stop in circuit.stops if not stop.passage.set_point]):
+            warnings.append(
+                f"each draw of {tapped[0]} is spread over a whole step, so {others[0]} sees far less than its real "
+                f"flow; take steps of {SHORT_STEP:g} s or less"
+            )
+    return warnings
 
 
 def _weather_on_clock(weather: Weather, clock: Clock, name: str) -> np.ndarray | None:

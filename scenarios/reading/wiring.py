@@ -121,6 +121,8 @@ class Wiring:
         owners |= {"weather": list(WEATHER_UNITS), "profiles": list(self.profiles)}
         owners |= {name: list(SURFACE_UNITS) for name in self.surfaces}
         source = self._pin(section, key, section.values[key], owners, "output")
+        if source.owner == "profiles":
+            self.profiles[source.variable].check_factors(self.members[target.owner].variables[target.variable])
         try:
             return Link(source, self._conversion(source, target))
         except ValueError as error:
@@ -149,7 +151,6 @@ class Wiring:
         variable = self.members[target.owner].variables[target.variable]
         if source.owner == "profiles":
             profile = self.profiles[source.variable]
-            profile.check_factors(variable)
             if profile.unit is None and self.members[target.owner].file and (usual := usual_unit(variable)):
                 self.warnings.append(
                     f"{source} has no unit, and is read in {variable.display.unit}, the unit in which its FMU shows "

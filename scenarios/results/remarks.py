@@ -11,7 +11,7 @@ from ...components.declaring.passage import MAIN, Role
 from ...components.declaring.status import MESSAGES, Status
 from ...components.declaring.variable import Meaning, Tally
 from ..master.record import Record
-from ..reading.circuits import Circuit
+from ..reading.circuits import Circuit, Stop
 from ..reading.clock import Clock
 from ..reading.members import Member
 from ..reading.scenario import Scenario
@@ -90,21 +90,36 @@ def solar_warnings(scenario: Scenario, flows: list[HeatFlows], solar: float, hea
         )
 
 
-def back_flow_warnings(scenario: Scenario, flows: list[HeatFlows]) -> Iterator[str]:
-    """A sensor that is colder than the layers which the loop meets keeps the pump running after the sun has gone."""
+def sensor_warnings(scenario: Scenario, flows: list[HeatFlows]) -> Iterator[str]:
+    """For the solar passages of a store with layers, whose controller may read it at the wrong height."""
     members = scenario.members
     read = {link.source.owner for pin, link in scenario.links.items() if members[pin.owner].role is Role.CONTROLLER}
-    for name in [name for name in members if name in read and members[name].meaning(Meaning.STORE_SENSOR)]:
-        gained, lost = (integral(flows, partial(_solar_part, name, sign)) / 3.6e6 for sign in (1.0, -1.0))
+    solar = [c for c in scenario.circuits if any(members[name].aperture() for name in c.members)]
+    stops = [s for c in solar for s in c.stops if s.owner in read and members[s.owner].meaning(Meaning.STORE_SENSOR)]
+    gains = dict.fromkeys((stop.owner for stop in stops), 0.0)
+    for stop in stops:
+        gained, lost = (integral(flows, partial(_given_in, stop, sign)) / 3.6e6 for sign in (1.0, -1.0))
+        gains[stop.owner] += gained
         if lost > NOTABLE * gained > 1e-9:
             yield (
-                f"{name} gives {lost:.4g} kWh back to its solar loop, and the totals may then change with the step; "
-                "put the controller's sensor in the middle of a coil, or at the outlet of a direct loop"
+                f"{stop} gives {lost:.4g} kWh back to its solar loop, and the totals may then change with the step; "
+                "put the controller's sensor in the middle of a coil or at the outlet of a direct loop, and compare "
+                "with steps of 300 s"
+            )
+    for name, gained in gains.items():
+        if (dumped := integral(flows, partial(_dumped_by, name)) / 3.6e6) > NOTABLE * gained > 1e-9:
+            yield (
+                f"{name} dumps {dumped:.4g} kWh at its T_max, which counts as solar heat; connect its T_top to that "
+                "of the controller, and keep the controller's T_tank_max below T_max"
             )
 
 
-def _solar_part(name: str, sign: float, flows: HeatFlows) -> Series:
-    return np.maximum(0.0, sign * flows.tally(Tally.SOLAR, [name]))
+def _given_in(stop: Stop, sign: float, flows: HeatFlows) -> Series:
+    return np.maximum(0.0, -sign * flows.gain(stop))
+
+
+def _dumped_by(name: str, flows: HeatFlows) -> Series:
+    return flows.tally(Tally.DUMPED, [name])
 
 
 def _brought_by(stream: Circuit, flows: HeatFlows) -> Series:
@@ -120,6 +135,15 @@ def unused_notes(unused: Mapping[str, np.ndarray], heat: float) -> Iterator[str]
                 f"the open circuit {name} carries off {energy:.4g} kWh of the collectors' heat, which is not counted "
                 "as solar heat; if that heat is used, give the circuit a T_set"
             )
+
+
+def stored_notes(stored: float, load: float, days: float) -> Iterator[str]:
+    """Both heats are in kWh. A large store takes longer than a year to forget how it began."""
+    if days >= 360.0 and abs(stored) > 2.0 * NOTABLE * load > 0.0:
+        yield (
+            f"the heat in store changes by {stored:+.4g} kWh, so a later year would differ from this one; for such a "
+            "year, start each store at the temperatures at which this run ends"
+        )
 
 
 def pump_warnings(scenario: Scenario, flows: list[HeatFlows]) -> Iterator[str]:

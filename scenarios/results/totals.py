@@ -16,12 +16,13 @@ from ..reading.wiring import IRRADIANCE, Pin
 from .balances import ALLOWED, GAINS, USES, energy_warning, mass_warnings
 from .heat_flows import HeatFlows
 from .remarks import (
-    back_flow_warnings,
     load_warnings,
     pump_warnings,
+    sensor_warnings,
     solar_warnings,
     stagnation_hours,
     status_hours,
+    stored_notes,
     unconverged_warnings,
     unused_notes,
 )
@@ -71,8 +72,10 @@ def total(scenario: Scenario, signals: Signals, record: Record) -> Totals:
     if abs(balance) > ALLOWED * heat > 1e-9:
         warnings.append(energy_warning(scenario, flows, balance, heat))
     warnings += solar_warnings(scenario, flows, totals["solar_kWh"], heat) if keeps_heat else []
-    warnings += [*back_flow_warnings(scenario, flows), *unconverged_warnings(record, signals.clock)]
+    warnings += [*sensor_warnings(scenario, flows), *unconverged_warnings(record, signals.clock)]
 
+    days = record.steps * signals.clock.step / 86400.0
+    notes = [*unused_notes(solar.unused, heat), *stored_notes(totals["stored_kWh"], totals["load_kWh"], days)]
     site = signals.weather.site
     summary = {
         "format_version": FORMAT_VERSION,
@@ -96,7 +99,7 @@ def total(scenario: Scenario, signals: Signals, record: Record) -> Totals:
         "status_hours": {name: {code.name.lower(): h for code, h in found.items()} for name, found in statuses.items()},
         "stagnation_hours": stagnation,
         "warnings": warnings,
-        "notes": [*signals.weather.notes, *scenario.notes, *unused_notes(solar.unused, heat)],
+        "notes": [*signals.weather.notes, *scenario.notes, *notes],
     }
     load = np.where(energies["load_kWh"] > 0.0, energies["load_kWh"], np.nan)
     return Totals(summary, months, energies | {"solar_fraction": _solar_fraction(energies | {"load_kWh": load})})

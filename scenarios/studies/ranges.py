@@ -63,7 +63,10 @@ def values_of(key: str, given: Any) -> list[Any]:
             raise InputError(f"{key} = {given}: give the step too, as in first:last:step")
     if not values or len(set(map(fingerprint, values))) < len(values):
         shown = given if isinstance(given, str) else f"[{', '.join(map(brief, values))}]"
-        raise InputError(f"{key} = {shown}: give at least one value and each once, as in 2,4,6 or 2:10:2")
+        raise InputError(
+            f"{key} = {shown}: give at least one value and each once, as in 2,4,6 or 2:10:2; a value that is itself "
+            "a list ends with a semicolon"
+        )
     return values
 
 

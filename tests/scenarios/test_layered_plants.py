@@ -59,6 +59,52 @@ def test_a_sensor_below_a_long_coil_is_warned_of():
         assert sum("back to its solar loop" in text for text in warnings) == count
 
 
+def warned(plant, words, **options):
+    return any(words in text for text in solarfmu.run(plant, **options).summary["warnings"])
+
+
+def test_a_store_that_dumps_because_its_controller_cannot_see_its_top_is_warned_of():
+    plant, settings = as_dict("low-flow"), SUMMER_WEEK | {"collector.area": 12}
+    assert not warned(plant, "dumps", settings=settings)
+    del plant["connections"]["controller"]["T_top"]
+    assert warned(plant, "dumps", settings=settings)
+
+
+def test_a_tapping_through_a_coil_is_warned_of_at_long_steps():
+    settings = {"simulation.days": 1, "draw.tapping": "M"}
+    coil = settings | {"tap.path": "tank.heating", "tank.heating_UA": 900}
+    cases = [(coil, 3600), (coil, 60), (settings, 3600)]
+    assert [warned("low-flow", "is spread", settings=given, step=step) for given, step in cases] == [True, False, False]
+
+
+def test_a_store_that_ends_its_year_much_warmer_is_noted(native):
+    notes = [solarfmu.run("low-flow", settings={"tank.volume": volume}).summary["notes"] for volume in (0.3, 100)]
+    assert [any("a later year would differ" in note for note in some) for some in notes] == [False, True]
+
+
+def test_a_boiler_that_cycles_under_a_heating_circuit_gives_the_same_days_at_hourly_steps(native):
+    """The heating's outlet is too cold for a part of each cycle, which its mean over a long step would hide."""
+    store = {"type": "StratifiedTank", "T_start": 50, "boiler_UA": 1200, "boiler_outlet": 0.55, "sensor_2_height": 0.7}
+    plant = {
+        "simulation": {"days": 2},
+        "weather": {"file": "pvlib:723170TYA.CSV"},
+        "components": {
+            "store": store | {"heating_outlet": 0.68},
+            "thermostat": {"type": "DifferentialController", "flow": 0.08, "T_sensor": 90, "T_tank_max": 55},
+            "house": {"type": "HeatLoad", "UA": 180, "T_supply": 45, "T_return": 33},
+        },
+        "circuits": {
+            "charging": {"path": "store.boiler", "flow": "thermostat.m_dot", "inlet": 75},
+            "heating": {"path": "store.heating -> house -> store.heating", "flow": "house.m_dot_wanted"},
+        },
+        "connections": {"thermostat.T_tank": "store.T_sensor_2", "house.T_a": "weather.T_a"},
+    }
+    settings = {"thermostat.dT_reset": 15}
+    hourly, fine = (solarfmu.run(plant, settings=settings, step=step).summary for step in (3600, 30))
+    assert fine["unmet_kWh"] > 0.01 * fine["load_kWh"]
+    assert hourly["delivered_kWh"] == pytest.approx(fine["delivered_kWh"], rel=0.005)
+
+
 def sams_plant(tank):
     """The example `water-heater` from separate parts, with these values for its tank."""
     plant = as_dict("water-heater")

@@ -279,3 +279,18 @@ def test_a_tapping_cannot_feed_a_temperature():
 def test_a_sweep_names_tappings_that_begin_with_a_digit():
     found = solarfmu.sweep("water-heater", vary={"draw.tapping": "3XL,4XL"}, settings={"simulation.days": 1}, jobs=1)
     assert found.table["draw.tapping"].tolist() == ["3XL", "4XL"]
+
+
+def test_monthly_amounts_are_each_given_in_their_own_month():
+    plant = {
+        "weather": {"file": "pvlib:723170TYA.CSV"},
+        "components": {"tank": {"type": "MixedTank", "m_dot": 0}},
+        "profiles": {"bills": {"monthly_values": list(range(100, 1300, 100)), "unit": "kWh/month"}},
+        "connections": {"tank.Q_load": "profiles.bills"},
+    }
+    assert solarfmu.run(plant).monthly["load_kWh"].tolist() == pytest.approx(list(range(100, 1300, 100)))
+
+
+def test_a_flow_with_no_unit_is_noted():
+    settings = {"simulation.days": 1, "draw.monthly_values": [0.002] * 12}
+    assert any("read as kg/s" in note for note in solarfmu.run("water-heater", settings=settings).summary["notes"])
