@@ -8,7 +8,8 @@ from ..declaring.port import T_ROOM
 MOST_PASSING = 0.75  # of the store, by any one passage
 MOST_BEND = 0.5  # K by which the solar outlet's mean is off the mean of its ends, times the share that passes
 MOST_SWING = 2.0  # K by which the outlet of a further passage changes while it flows
-SHORTEST = 300.0  # s
+SHORTEST = 300.0  # s: no shorter step is cut
+SHORTEST_SWING = 150.0  # s: the same where an outlet swings, whose error falls more slowly with the step
 
 
 @dataclass
@@ -24,6 +25,7 @@ class Hold:
     T_heating: float = T_ROOM
     T_solar_mean: float = 0.0  # over the step
     parts: float = 1.0  # that the step should have had
+    swings: bool = False
 
     def begin(self, T_solar: float, T_boiler: float, T_heating: float) -> None:
         self.T_solar = T_solar
@@ -31,18 +33,23 @@ class Hold:
         self.T_heating = T_heating
         self.T_solar_mean = 0.0
         self.parts = 1.0
+        self.swings = False
 
     def judge_solar(self, passed: float, T_end: float) -> None:
         """`passed` is the share of the store that the passage has brought to its own inlet temperature."""
         bend = abs(self.T_solar_mean - 0.5 * (self.T_solar + T_end))
-        self.judge(passed, bend * passed > MOST_BEND)
+        self.judge(passed)
+        if bend * passed > MOST_BEND:
+            self.parts = max(self.parts, 2.0)
 
     def judge_side(self, passed: float, swing: float) -> None:
-        self.judge(passed, passed > 0.0 and abs(swing) > MOST_SWING)
+        self.judge(passed)
+        self.swings = self.swings or (passed > 0.0 and abs(swing) > MOST_SWING)
 
-    def judge(self, passed: float, uneven: bool) -> None:
-        self.parts = max(self.parts, passed / MOST_PASSING, 2.0 if uneven else 1.0)
+    def judge(self, passed: float) -> None:
+        self.parts = max(self.parts, passed / MOST_PASSING)
 
     def share(self, dt: float) -> float:
         """The share of the step to take first. The parts are equal."""
-        return 1.0 / max(1, ceil(min(self.parts, dt / SHORTEST) - 1e-3))
+        least = 2 if self.swings and dt > SHORTEST_SWING else 1
+        return 1.0 / max(least, ceil(min(self.parts, dt / SHORTEST) - 1e-3))

@@ -92,7 +92,7 @@ class StratifiedTank(LayerBalance):
             return 1.0
         T = self.T_tank
         per_conductance = dt / (self.mass * self.store.c_p(T))
-        self.hold.judge(self.m_dot_load * dt / self.mass, False)
+        self.hold.judge(self.m_dot_load * dt / self.mass)
         self.hold.judge_solar(per_conductance * self.solar_conductance(T), self.column.T[self.solar.outlet])
         swing = self.boiler.felt(self.column) - self.hold.T_boiler
         self.hold.judge_side(per_conductance * self.boiler.conductance(T), swing)

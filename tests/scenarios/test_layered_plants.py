@@ -99,7 +99,7 @@ def test_a_boiler_that_cycles_under_a_heating_circuit_gives_the_same_days_at_hou
         },
         "connections": {"thermostat.T_tank": "store.T_sensor_2", "house.T_a": "weather.T_a"},
     }
-    settings = {"thermostat.dT_reset": 15}
+    settings = {"thermostat.dT_reset": 8, "thermostat.T_tank_max": 62, "store.layers": 20, "store.heating_inlet": 0.35}
     hourly, fine = (solarfmu.run(plant, settings=settings, step=step).summary for step in (3600, 30))
     assert fine["unmet_kWh"] > 0.01 * fine["load_kWh"]
     assert hourly["delivered_kWh"] == pytest.approx(fine["delivered_kWh"], rel=0.005)

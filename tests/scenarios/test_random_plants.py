@@ -101,6 +101,20 @@ def test_an_inert_pipe_and_the_order_of_the_sections_change_no_total(seed):
     assert energies(solarfmu.run(with_inert_pipe(scenario, rng)).summary) == pytest.approx(plain, rel=1e-4, abs=1e-3)
 
 
+@pytest.mark.parametrize("seed", seeds(2, 60))
+def test_with_stratified_tanks_a_random_plant_converges_and_keeps_the_laws(seed):
+    plant, rng = RandomPlant(seed), random.Random(seed)
+    for part in [part for part in plant.scenario["components"].values() if part["type"] == "MixedTank"]:
+        part |= {"type": "StratifiedTank", "layers": rng.choice([3, 10, 20]), "solar_inlet": rng.uniform(0.2, 1)}
+        part |= {"solar_seeks": rng.random() < 0.4, "mains_seeks": rng.random() < 0.3}
+    result = solarfmu.run(plant.scenario)
+    summary = result.summary
+    assert summary["unconverged_steps"] == 0
+    assert abs(summary["balance_error_kWh"]) < 1e-5 * max(summary["collected_kWh"], summary["load_kWh"])
+    assert_mass_is_conserved(result)
+    assert_heat_flows_downhill(plant, result)
+
+
 def test_the_plants_have_every_feature_that_they_are_meant_to_try():
     plants = [RandomPlant(seed) for seed in range(ALL)]
     counts = np.array(
