@@ -91,20 +91,25 @@ def solar_warnings(scenario: Scenario, flows: list[HeatFlows], solar: float, hea
 
 
 def sensor_warnings(scenario: Scenario, flows: list[HeatFlows]) -> Iterator[str]:
-    """For the solar passages of a store with layers, whose controller may read it at the wrong height."""
+    """For the solar circuits through a store with layers, whose controller may read it at the wrong height.
+
+    Heat that one store of a circuit hands to another is not given back.
+    """
     members = scenario.members
     read = {link.source.owner for pin, link in scenario.links.items() if members[pin.owner].role is Role.CONTROLLER}
-    solar = [c for c in scenario.circuits if any(members[name].aperture() for name in c.members)]
-    stops = [s for c in solar for s in c.stops if s.owner in read and members[s.owner].meaning(Meaning.STORE_SENSOR)]
-    gains = dict.fromkeys((stop.owner for stop in stops), 0.0)
-    for stop in stops:
-        gained, lost = (integral(flows, partial(_given_in, stop, sign)) / 3.6e6 for sign in (1.0, -1.0))
-        gains[stop.owner] += gained
+    gains: dict[str, float] = {}
+    for circuit in [c for c in scenario.circuits if any(members[name].aperture() for name in c.members)]:
+        stores = [stop for stop in circuit.stops if members[stop.owner].role is Role.STORE]
+        watched = [stop for stop in stores if stop.owner in read and members[stop.owner].meaning(Meaning.STORE_SENSOR)]
+        if not watched:
+            continue
+        gained, lost = (integral(flows, partial(_given_in, stores, sign)) / 3.6e6 for sign in (1.0, -1.0))
+        gains |= {stop.owner: gains.get(stop.owner, 0.0) + gained for stop in watched}
         if lost > NOTABLE * gained > 1e-9:
             yield (
-                f"{stop} gives {lost:.4g} kWh back to its solar loop, and the totals may then change with the step; "
-                "put the controller's sensor in the middle of a coil or at the outlet of a direct loop, and compare "
-                "with steps of 300 s"
+                f"{watched[0]} gives {lost:.4g} kWh back to its solar loop, and the totals may then change with the "
+                "step; put the controller's sensor in the middle of a coil or at the outlet of a direct loop, and "
+                "compare with steps of 300 s"
             )
     for name, gained in gains.items():
         if (dumped := integral(flows, partial(_dumped_by, name)) / 3.6e6) > NOTABLE * gained > 1e-9:
@@ -114,8 +119,8 @@ def sensor_warnings(scenario: Scenario, flows: list[HeatFlows]) -> Iterator[str]
             )
 
 
-def _given_in(stop: Stop, sign: float, flows: HeatFlows) -> Series:
-    return np.maximum(0.0, -sign * flows.gain(stop))
+def _given_in(stops: list[Stop], sign: float, flows: HeatFlows) -> Series:
+    return np.maximum(0.0, -sign * sum(flows.gain(stop) for stop in stops))
 
 
 def _dumped_by(name: str, flows: HeatFlows) -> Series:

@@ -3,7 +3,7 @@
 import pytest
 
 import solarfmu
-from tests.scenarios.helpers import SUMMER_WEEK, as_dict
+from tests.scenarios.helpers import SUMMER_WEEK, as_dict, year
 
 SPRING = {"simulation.start": "04-01", "simulation.days": 20}
 HIGH_FLOW = {"controller.flow": "0.02 kg/s/m2"}
@@ -68,6 +68,11 @@ def test_a_store_that_dumps_because_its_controller_cannot_see_its_top_is_warned_
     assert not warned(plant, "dumps", settings=settings)
     del plant["connections"]["controller"]["T_top"]
     assert warned(plant, "dumps", settings=settings)
+
+
+@pytest.mark.parametrize("example", ["low-flow", "combi", "district"])
+def test_the_examples_have_their_sensors_in_the_right_places(example, native):
+    assert not [text for text in year(example).summary["warnings"] if "gives" in text or "dumps" in text]
 
 
 def test_a_tapping_through_a_coil_is_warned_of_at_long_steps():
