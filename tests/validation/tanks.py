@@ -80,8 +80,8 @@ def energyplus_plant(flow, layers):
 
 
 def energyplus_gain():
-    """A year in San Francisco of 4 m2 on 300 L, direct, with 200 L a day and no back-up, in EnergyPlus 25.2 with
-    `WaterHeater:Stratified` at steps of 5 minutes. The loop's return seeks its own level. Ten layers collect 13.6% more
+    """A year in San Francisco of 4 m2 on 300 L, direct, with 200 L a day and no back-up, in EnergyPlus 25.2
+    at steps of 5 minutes. The loop's return seeks its own level. Ten layers collect 13.6% more
     than one there at 0.08 kg/s, and 23.7% more at 0.016 kg/s. Our runs are hourly. They collect 3% more with either
     tank, so the gains are compared.
     """
