@@ -209,6 +209,7 @@ def test_random_designs_can_be_evaluated_wherever_a_plant_may_be(design):
         "coupling",
         "rating",
         "T_start",
+        "T_start_top",
     )
     for _ in range(25):
         with Continuous(*design, **sampling.parameters(rng, component, share=0.15, keep=(*fixed, *starts))) as fmu:
