@@ -96,6 +96,7 @@ def test_the_cache_is_used_and_mends_a_damaged_entry(backend, tmp_path, monkeypa
     assert fmu_bytes(Model(DifferentialController, {"flow": 0.2}), backend) != built
 
 
+@pytest.mark.long
 def test_runs_that_start_together_share_an_empty_cache(tmp_path):
     env = os.environ | {"SOLARFMU_CACHE": str(tmp_path / "cache")}
     commands = [[sys.executable, "-m", "solarfmu", "run", "pyrgos", "--out", tmp_path / name] for name in "abc"]

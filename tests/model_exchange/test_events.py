@@ -132,6 +132,7 @@ def test_a_saved_state_holds_states_and_modes(fmi):
         assert "not one of MixedTank" in stepped.refusal(lambda: stepped.load(data, 0.0))
 
 
+@pytest.mark.long
 def test_build_leaves_the_water_heater_out_and_says_why_if_it_is_named(tmp_path):
     assert len(solarfmu.build(kind="model-exchange", out=tmp_path)) == len(COMPONENTS) - 1
     assert len(list(tmp_path.glob("native/*Fluid.mo"))) == 8  # the controllers, the splitter and the mixer have none

@@ -39,6 +39,7 @@ def test_a_plant_with_one_layer_is_the_plant_with_a_mixed_tank():
         assert layered.timeseries[name].to_numpy() == pytest.approx(mixed[name].to_numpy(), abs=0.01)
 
 
+@pytest.mark.long
 def test_layers_make_low_flow_the_better_choice(native):
     vary = {"tank.layers": [1, 10], "controller.flow": [0.016, 0.08]}
     mixed_low, mixed_high, low, high = solarfmu.sweep("low-flow", vary=vary, jobs=1).table["auxiliary_kWh"]
@@ -71,6 +72,7 @@ def test_a_store_that_dumps_because_its_controller_cannot_see_its_top_is_warned_
 
 
 @pytest.mark.parametrize("example", ["low-flow", "combi", "district"])
+@pytest.mark.long
 def test_the_examples_have_their_sensors_in_the_right_places(example, native):
     assert not [text for text in year(example).summary["warnings"] if "gives" in text or "dumps" in text]
 
@@ -82,6 +84,7 @@ def test_a_tapping_through_a_coil_is_warned_of_at_long_steps():
     assert [warned("low-flow", "is spread", settings=given, step=step) for given, step in cases] == [True, False, False]
 
 
+@pytest.mark.long
 def test_a_store_that_ends_its_year_much_warmer_is_noted(native):
     notes = [solarfmu.run("low-flow", settings={"tank.volume": volume}).summary["notes"] for volume in (0.3, 100)]
     assert [any("a later year would differ" in note for note in some) for some in notes] == [False, True]

@@ -101,6 +101,7 @@ def test_an_interrupted_sweep_resumes_but_not_after_an_input_changed(plant, tmp_
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such signals")
+@pytest.mark.long
 def test_ctrl_c_on_all_cores_ends_cleanly_and_keeps_what_was_done(tmp_path, native):
     (scratch := tmp_path / "scratch").mkdir()
     command = [
@@ -125,6 +126,7 @@ def test_ctrl_c_on_all_cores_ends_cleanly_and_keeps_what_was_done(tmp_path, nati
     assert (process.returncode, list(scratch.iterdir())) == (130, [])
 
 
+@pytest.mark.long
 def test_a_case_that_fails_or_kills_its_process_spares_the_others(tmp_path):
     (tmp_path / "fragile.py").write_text(FRAGILE)
     path = edited(tmp_path, "pyrgos", add='\n[components.odd]\ntype = "fragile.py"\n')
