@@ -6,7 +6,7 @@ from tests.app import variables_page
 from tests.app.manual import PAGES, blocks, follow
 
 # These pages run many years or compile many FMUs, and what they show has quick tests of its own.
-SLOW = {"studies", "plant-fmu", "glazing", "model-exchange", "modelica", "energyplus"}
+SLOW = {"studies", "plant-fmu", "glazing", "model-exchange", "modelica", "energyplus", "stratified-tank"}
 
 
 def test_the_variable_tables_are_up_to_date():
