@@ -110,8 +110,7 @@ class LayerBalance(LayeredStore):
         self.boiler.feed(self.m_dot_boiler, self.T_in_boiler)
         self.heating.feed(self.m_dot_heating, self.T_in_heating)
         if self.solar.coil:  # this only shares the heat out, so any c_p will do
-            m_dot, T = max(self.m_dot, NO_FLOW), self.T_start
-            self.solar.rate_coil(self.loop_conductance(m_dot, T, T) / (m_dot * self.loop.c_p(T)))
+            self.solar.rate_coil(self.loop_effectiveness(max(self.m_dot, NO_FLOW), self.T_start))
 
     def balance(self) -> Exchanges:
         """Put each layer's gain in the column, but for buoyancy, the heater, Q_load and the dump."""

@@ -221,9 +221,6 @@ class Store(Port):
         """Zero what `count` adds to."""
         self.Q_u = self.Q_loss = self.Q_aux = self.Q_dump = self.Q_delivered = self.Q_unmet = self.tap_heat = 0.0
 
-    def shell_loss(self, T: float) -> float:
-        return self.UA * (T - self.T_a) - self.absorbing_area * self.I_T
-
     def drawn_heat(self, enthalpy: float) -> float:
         """The heat that the draw takes from content of this enthalpy."""
         return self.m_dot_load * ((min(enthalpy, self.h_set) if self.tempering_valve else enthalpy) - self.h_mains)
@@ -247,6 +244,10 @@ class Store(Port):
         if self.exchanger == Exchanger.NTU:
             return counterflow_effectiveness(self.exchanger_UA / least, ratio) * least
         return self.effectiveness * least
+
+    def loop_effectiveness(self, m_dot: float, T: float) -> float:
+        """That conductance over the loop's capacity rate, with both sides at `T`."""
+        return self.loop_conductance(m_dot, T, T) / (m_dot * self.loop.c_p(T))
 
     def has_secondary_flow(self) -> bool:
         return self.secondary_flow > 1e-12
@@ -276,7 +277,7 @@ class Store(Port):
         if self.m_dot_out == 0.0:
             self.damper.excess = 0.0
         elif self.coupling == Coupling.HEAT:
-            effectiveness = self.loop_conductance(self.m_dot, T, T) / (self.m_dot * self.loop.c_p(T))
+            effectiveness = self.loop_effectiveness(self.m_dot, T)
             # The host uses this in its next step, which the store's end suits better than its mean.
             excess = self.damper.follow(self.implied_return(self.m_dot) - T, effectiveness)
             self.T_out = clamp(T + excess, T_LOWEST, T_HIGHEST)

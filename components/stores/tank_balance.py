@@ -25,7 +25,8 @@ class TankBalance(Store):
         self.at_max.held = self.at_load_min.held = self.at_backup.held = False
 
     def flows(self, T: float, enthalpy: float) -> Flows:
-        return Flows(self.solar_heat(T), self.shell_loss(T), self.drawn_heat(enthalpy))
+        loss = self.UA * (T - self.T_a) - self.absorbing_area * self.I_T
+        return Flows(self.solar_heat(T), loss, self.drawn_heat(enthalpy))
 
     def rates(self) -> None:
         T = self.T_tank = self.store.temperature(self.enthalpy, self.store.temperature(self.enthalpy, self.T_start))

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..weather import Weather
+from .pieces import Pieces
 from .sections import Section
 from .settings import quantity, value_of
 
@@ -80,11 +81,5 @@ def _start(section: Section, first: pd.Timestamp) -> pd.Timestamp:
 
 def resample(values: np.ndarray, interval: float, offset: float, clock: Clock) -> np.ndarray:
     """The mean over each step of values that hold for `interval` each. The run begins `offset` s into them."""
-    edges = (offset + clock.step * np.arange(clock.count + 1)) / interval
-    rows = np.minimum((edges[:-1] + 1e-9).astype(int), len(values) - 1)
-    spanning = edges[1:] > rows + 1 + 1e-9
-    result = values[rows].astype(float)
-    if spanning.any():
-        integral = np.interp(edges, np.arange(len(values) + 1), np.concatenate([[0.0], np.cumsum(values)]))
-        result[spanning] = np.clip(np.diff(integral) / np.diff(edges), values.min(), values.max())[spanning]
-    return result
+    rows = Pieces.even(values, 0.0, len(values) * interval)
+    return rows.means(offset + clock.step * np.arange(clock.count + 1))

@@ -84,8 +84,8 @@ class Wiring:
         if not isinstance(texts, list) or not all(isinstance(text, str) for text in texts):
             section.refuse("inputs", 'must be a list of inputs, such as ["tank.T_a"]')
         known = {f"{name}.{key}": Pin(name, key) for name, m in self.members.items() for key in m.of(Causality.INPUT)}
-        parameters = [f"{name}.{key}" for name, m in self.members.items() for key in m.of(Causality.PARAMETER)]
         for text in [text.strip() for text in texts if not match_name(text, known)]:
+            parameters = [f"{name}.{key}" for name, m in self.members.items() for key in m.of(Causality.PARAMETER)]
             remedy = suggest(text, [name for name, pin in known.items() if not self._supplier(pin)])
             if match_name(text, parameters):
                 remedy = "it is a parameter, which the host can set at the start without this list"
